@@ -1,0 +1,59 @@
+"""Install nonsine into .venv at the locked versions, then run it. Needs nothing but Python.
+
+python .ci/start.py [ARGUMENTS OF nonsine]
+python .ci/start.py test [ARGUMENTS OF pytest]
+python .ci/start.py install EXTRA...
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+ENVIRONMENT = ROOT / ".venv"
+PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+LOCK = "requirements.lock"
+
+
+def install(extra: str = "") -> None:
+    wanted = hashlib.sha256((ROOT / LOCK).read_bytes() + (ROOT / "pyproject.toml").read_bytes()).hexdigest()
+    stamp = ENVIRONMENT / f"installed-{extra or 'base'}"
+    if stamp.exists() and stamp.read_text(encoding="ascii") == wanted:
+        return
+    print("Installing into .venv; this happens once.", file=sys.stderr)
+    if not any(ENVIRONMENT.glob("installed-*")) and subprocess.call([sys.executable, "-m", "venv", ENVIRONMENT]):
+        sys.exit("Python cannot make a virtual environment. On Debian or Ubuntu, install python3-venv.")
+    target = f".[{extra}]" if extra else "."
+    pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    if subprocess.call([*pip, "--constraint", LOCK, "--editable", target], cwd=ROOT, stdout=sys.stderr):
+        sys.exit("The installation failed; pip's message above says why.")
+    stamp.write_text(wanted, encoding="ascii")
+
+
+def run(*arguments: str, folder: "Path | None" = None) -> int:
+    process = subprocess.Popen([PYTHON, "-m", *arguments], cwd=folder)
+    while True:
+        try:
+            return process.wait()
+        except KeyboardInterrupt:
+            continue  # the child got Ctrl-C too, and needs time to close its files
+
+
+def main(arguments: "list[str]") -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036 (this script meets whatever Python the user has)
+        sys.exit("nonsine needs Python 3.11 or newer.")
+    if arguments[:1] == ["install"]:
+        for extra in arguments[1:] or [""]:
+            install(extra)
+        return 0
+    if arguments[:1] == ["test"]:
+        install("test")
+        return run("pytest", *arguments[1:], folder=ROOT)
+    install()
+    return run("ui.cli", *arguments)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,97 @@
+"""The contract that simulator, files and devices share."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+Samples = NDArray[np.float64]
+
+
+class SourceError(Exception):
+    """A source cannot be opened or read. The message names the cause and the cure, for users to read."""
+
+
+class SourceLost(SourceError):
+    """A live source broke off. Closing it and opening it again may bring it back."""
+
+
+@dataclass(frozen=True)
+class Channel:
+    """One input of a source."""
+
+    name: str
+    unit: str = ""
+    """V or A with any prefix already applied to the samples, another unit as written, or empty."""
+    skew: float = 0.0
+    """Seconds by which this channel is sampled later than `index / rate`."""
+    limits: tuple[float, float] | None = None
+    """A sample at or beyond one of these is clipped."""
+
+
+@dataclass(frozen=True)
+class StreamInfo:
+    """What an open source delivers."""
+
+    name: str
+    rate: float
+    """Samples a second in each channel: the real rate, not the one asked for."""
+    channels: tuple[Channel, ...]
+    live: bool = False
+    """A live source cannot wait for its consumers."""
+    length: int | None = None
+    """The index after the last sample, if known. For a long text file it may be an estimate."""
+    start_time: datetime | None = None
+    notes: tuple[str, ...] = ()
+    """What was assumed or changed on the way in, as sentences for the user."""
+    setup: str | None = None
+    """The setup (TOML) that a recording was made with."""
+
+
+@dataclass(frozen=True)
+class Block:
+    """Consecutive samples, one row per channel. The receiver owns the array.
+
+    `index` counts from 0 at `open()`. Lost samples show as a jump in it; a value that is missing from
+    only some channels is NaN.
+    """
+
+    index: int
+    samples: Samples
+
+    @property
+    def end(self) -> int:
+        return self.index + int(self.samples.shape[1])
+
+
+class Source(ABC):
+    """Samples from anywhere. Making one touches nothing; after `close()` it can be opened again."""
+
+    @abstractmethod
+    def open(self) -> StreamInfo:
+        """Start at index 0, or raise SourceError and leave nothing open."""
+
+    @abstractmethod
+    def read(self) -> Block | None:
+        """The next block, or None at the end.
+
+        Returns within about 0.1 s, with an empty block if need be, so that the caller can stop.
+        """
+
+    @abstractmethod
+    def close(self) -> None:
+        """Release everything. Safe to call twice, and after a failure."""
+
+    def take_messages(self) -> list[str]:
+        """Plain accounts of the faults that the stream has survived since the last call."""
+        return []
+
+    def __enter__(self) -> Self:
+        self.info = self.open()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()

@@ -1,0 +1,1 @@
+"""Package data: presets, lessons, the icon and templates."""
