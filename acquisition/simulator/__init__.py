@@ -1,0 +1,20 @@
+"""A simulated supply and load, as a Source."""
+
+from acquisition.simulator.kinds import LoadKind, load_kinds
+from acquisition.simulator.library import Preset, preset, presets
+from acquisition.simulator.scenario import Harmonic, Load, Phasor, Scenario, Supply
+from acquisition.simulator.stream import Simulator
+
+__all__ = [
+    "Harmonic",
+    "Load",
+    "LoadKind",
+    "Phasor",
+    "Preset",
+    "Scenario",
+    "Simulator",
+    "Supply",
+    "load_kinds",
+    "preset",
+    "presets",
+]
