@@ -1,0 +1,202 @@
+"""A sound card as a source."""
+
+from collections import deque
+from collections.abc import Iterable
+from contextlib import ExitStack
+from datetime import datetime
+
+import numpy as np
+
+from acquisition.devices.continuity import LossDetector
+from acquisition.devices.portaudio import PortAudio, SoundDevice
+from acquisition.devices.read_ahead import BLOCK_SECONDS, BUFFER_SECONDS, WAIT_SECONDS
+from acquisition.devices.settings import SoundCardSettings
+from acquisition.source import Block, Channel, Source, SourceError, SourceLost, StreamInfo
+
+# A converter's last code lies a step inside full scale.
+_LIMITS = (-0.999, 0.999)
+_HOST_BUFFER_SECONDS = 0.06
+_NO_FRAMES_SECONDS = 3.0
+_ZEROS_SECONDS = 1.0
+
+
+class SoundCard(Source):
+    """Inputs of a sound card, in fractions of full scale."""
+
+    def __init__(self, settings: SoundCardSettings) -> None:
+        self.settings = settings
+        self._stream: _Stream | None = None
+        self._messages: deque[str] = deque()
+
+    def open(self) -> StreamInfo:
+        self.close()
+        wanted = self.settings
+        with ExitStack() as on_failure:
+            portaudio = PortAudio()
+            on_failure.callback(portaudio.close)
+            number, device = choose_device(portaudio.devices(), wanted)
+            # Asked for one channel, many hosts mix left and right.
+            width = max(*wanted.inputs, min(2, device.channels))
+            asked_rate = wanted.rate or device.default_rate
+            rate = portaudio.start(
+                device.name,
+                capacity=round(BUFFER_SECONDS / BLOCK_SECONDS),
+                device=number,
+                channels=width,
+                dtype="float32",
+                samplerate=asked_rate,
+                blocksize=max(1, round(asked_rate * BLOCK_SECONDS)),
+                latency=_HOST_BUFFER_SECONDS,
+            )
+            on_failure.pop_all()
+        self._stream = _Stream(portaudio, device.name, rate, width, wanted.inputs, self._messages)
+
+        notes = []
+        if device.name != wanted.device:
+            notes.append(f'"{wanted.device}" is taken to mean "{device.name}".')
+        if rate != asked_rate:
+            notes.append(f"The device samples at {rate:.10g} S/s in place of {asked_rate:.10g} S/s.")
+        return StreamInfo(
+            f"{device.name} ({device.host_api})",
+            rate,
+            tuple(Channel(f"in{each}", limits=_LIMITS) for each in wanted.inputs),
+            live=True,
+            start_time=datetime.now().astimezone(),
+            notes=tuple(notes),
+        )
+
+    def read(self) -> Block:
+        if self._stream is None:
+            raise SourceError(f'"{self.settings.device}" is not open. Call open() first.')
+        return self._stream.read()
+
+    def close(self) -> None:
+        stream, self._stream = self._stream, None
+        if stream is not None:
+            stream.portaudio.close()
+
+    def take_messages(self) -> list[str]:
+        return [self._messages.popleft() for _ in range(len(self._messages))]
+
+
+def choose_device(devices: dict[int, SoundDevice], wanted: SoundCardSettings) -> tuple[int, SoundDevice]:
+    """The one device that the settings describe, and its number."""
+    if not devices:
+        raise SourceError("No sound input was found. Plug the device in, and allow recording from it.")
+    if wanted.host_api is not None:
+        offered = [device.host_api for device in devices.values()]
+        host_apis = _matching(wanted.host_api, offered)
+        if not host_apis:
+            raise SourceError(f'No input has the host API "{wanted.host_api}". Choose {_either(offered)}.')
+        devices = {n: device for n, device in devices.items() if device.host_api in host_apis}
+
+    offered = [device.name for device in devices.values()]
+    names = _matching(wanted.device, offered)
+    found = [(n, device) for n, device in devices.items() if device.name in names]
+    if not found:
+        raise SourceError(
+            f'No sound input is named "{wanted.device}". Plug it in, or choose {_either(offered)}.'
+        )
+    if len(host_apis := {device.host_api for _, device in found}) > 1:
+        raise SourceError(f'"{wanted.device}" has several host APIs. Set host_api to {_either(host_apis)}.')
+    if len(names) > 1:
+        raise SourceError(f'"{wanted.device}" fits several sound inputs. Set device to {_either(names)}.')
+    if len(found) > 1:
+        raise SourceError(f'{len(found)} sound inputs are named "{wanted.device}". Rename or unplug one.')
+    number, device = found[0]
+    if max(wanted.inputs) > device.channels:
+        raise SourceError(
+            f'"{device.name}" has no input {max(wanted.inputs)}. Choose inputs up to {device.channels}.'
+        )
+    return number, device
+
+
+def _matching(wanted: str, names: list[str]) -> set[str]:
+    return {wanted} if wanted in names else {name for name in names if wanted.lower() in name.lower()}
+
+
+def _either(names: Iterable[str]) -> str:
+    return " or ".join(f'"{name}"' for name in sorted(set(names)))
+
+
+class _Stream:
+    """Turns PortAudio's frames into blocks, and watches them for faults."""
+
+    def __init__(
+        self,
+        portaudio: PortAudio,
+        name: str,
+        rate: float,
+        width: int,
+        inputs: tuple[int, ...],
+        messages: deque[str],
+    ) -> None:
+        self.portaudio = portaudio
+        self._name = name
+        self._rate = rate
+        self._width = width
+        self._rows = [each - 1 for each in inputs]
+        self._messages = messages
+        self._detector = LossDetector(rate)
+        self._ready: deque[Block] = deque()
+        self._end = 0
+        self._frames_received = 0
+        self._overflows = 0
+        self._cause = ""
+        self._waited = 0.0
+        self._zeros = 0
+
+    def read(self) -> Block:
+        if not self._ready:
+            self._receive()
+        if not self._ready:
+            return Block(self._end, np.empty((len(self._rows), 0)))
+        block = self._ready.popleft()
+        self._report_loss(block.index - self._end)
+        self._report_silence(block)
+        self._end = block.end
+        return block
+
+    def _receive(self) -> None:
+        try:
+            message = self.portaudio.take()
+        except EOFError:
+            message = ("ended", None)
+        if message is None:
+            # Counting waits, not clock time, keeps a stall of our own from being blamed on the card.
+            self._waited += WAIT_SECONDS
+            if self._waited >= _NO_FRAMES_SECONDS:
+                raise SourceLost(f'"{self._name}" has stopped delivering samples. Check its cable.')
+            return
+        kind, content = message
+        if kind == "ended":
+            raise SourceLost(f'The stream from "{self._name}" has ended. Check that it is plugged in.')
+        self._waited = 0.0
+
+        index, time, overflows, data = content
+        frames = np.frombuffer(data, np.float32).reshape(-1, self._width)
+        block = Block(index, np.ascontiguousarray(frames.T[self._rows], np.float64))
+        overflowed = overflows > self._overflows
+        if overflowed:
+            self._cause = "the sound system's buffer overflowed"
+        elif index > self._frames_received:
+            self._cause = "they were not collected in time"
+        self._overflows, self._frames_received = overflows, block.end
+        self._ready.extend(self._detector.check(block, time, overflowed))
+
+    def _report_loss(self, lost: int) -> None:
+        if lost:
+            cause, self._cause = self._cause or "fewer arrived than the clock calls for", ""
+            self._messages.append(
+                f'"{self._name}" lost about {lost} samples ({lost / self._rate:.3g} s): {cause}. '
+                "If it recurs, lower the rate or close other programs."
+            )
+
+    def _report_silence(self, block: Block) -> None:
+        before = self._zeros
+        self._zeros = 0 if block.samples.any() else before + block.end - block.index
+        if before < _ZEROS_SECONDS * self._rate <= self._zeros:
+            self._messages.append(
+                f'"{self._name}" is silent: it delivers only zeros. '
+                "Check that it is plugged in and not muted, and that this program may record from it."
+            )
