@@ -19,7 +19,7 @@ def phase_weights(scenario: Scenario) -> Reals:
 def at_the_meter(scenario: Scenario, orders: Reals, emf: Complexes, drawn: Complexes) -> Complexes:
     """Voltages, then currents, when the load draws `drawn` besides what its admittance takes."""
     supply = scenario.supply
-    s = 2j * np.pi * supply.frequency * orders
+    s = np.asarray(2j * np.pi * supply.frequency * orders, np.complex128)
     phases = emf.shape[1]
     shunt_star = _star(np.ones(phases), scenario.wiring)
     shunt = s * scenario.shunt_capacitance

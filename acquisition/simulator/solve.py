@@ -1,7 +1,7 @@
 """From a scenario to the lines of its steady state."""
 
 from fractions import Fraction
-from math import lcm
+from math import ceil, lcm
 
 import numpy as np
 
@@ -9,11 +9,20 @@ from acquisition.simulator.checks import ScenarioError
 from acquisition.simulator.lines import Complexes, Lines, amplitudes_of, exact, supply_phasors
 from acquisition.simulator.network import at_the_meter
 from acquisition.simulator.scenario import BANDWIDTH, Scenario, validate
+from acquisition.simulator.switching.steady import load_currents
+
+_SWITCHING = ("bridge-rectifier", "capacitor-rectifier", "dimmer", "six-pulse")
+_MOST_CYCLES = 10
+_MOST_LINES = 100_000
 
 
 def solve(scenario: Scenario) -> Lines:
     """The voltages, then the currents, that the meter sees."""
     validate(scenario)
+    return _switched(scenario) if scenario.load.kind in _SWITCHING else _linear(scenario)
+
+
+def _linear(scenario: Scenario) -> Lines:
     voltages = supply_phasors(scenario)
     currents = scenario.load.phasors if scenario.load.kind == "phasors" else ()
     orders = sorted({exact(phasor.order) for phasor in (*voltages, *currents)})
@@ -25,6 +34,32 @@ def solve(scenario: Scenario) -> Lines:
     cycles = lcm(*(order.denominator for order in orders))
     metered = at_the_meter(scenario, np.array(orders, float), emf, drawn)
     return Lines(cycles, tuple(int(order * cycles) for order in orders), metered)
+
+
+def _switched(scenario: Scenario) -> Lines:
+    voltages = supply_phasors(scenario)
+    given = sorted({exact(phasor.order) for phasor in voltages})
+    cycles = lcm(*(order.denominator for order in given))
+    if cycles > _MOST_CYCLES:
+        raise ScenarioError(
+            f"With these interharmonics the supply repeats only after {cycles} cycles, and a rectifier or "
+            f"dimmer is solved over at most {_MOST_CYCLES}. Use orders in tenths, such as 3.4."
+        )
+    multiples = tuple(int(order * cycles) for order in given)
+    supply = Lines(cycles, multiples, amplitudes_of(voltages, given, scenario.wiring))
+
+    count = ceil(band_edge(scenario) * cycles)
+    if count > _MOST_LINES:
+        raise ScenarioError(
+            f"At this rate the load's current has {count} lines, and at most {_MOST_LINES} are simulated. "
+            "Lower the rate."
+        )
+    orders = np.arange(count) / cycles
+    emf = np.zeros((count, supply.amplitudes.shape[1]), complex)
+    in_band = [multiple for multiple in multiples if multiple < count]
+    emf[in_band] = supply.amplitudes[: len(in_band)]
+    drawn = load_currents(scenario, supply, orders)
+    return Lines(cycles, tuple(range(count)), at_the_meter(scenario, orders, emf, drawn))
 
 
 def band_edge(scenario: Scenario) -> Fraction:
