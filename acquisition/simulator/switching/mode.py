@@ -14,6 +14,9 @@ from acquisition.simulator.lines import Complexes, Reals
 from acquisition.simulator.switching.circuit import Circuit, Paths
 from acquisition.simulator.switching.piece import Piece
 
+_FASTEST_RATE = 1e9
+"""Per radian. Beside a faster transient, the slow ones are lost in rounding."""
+
 
 class ShortCircuit(Exception):
     """The paths would close a loop with no impedance around a source, so they never conduct together."""
@@ -49,6 +52,11 @@ class Mode:
         self.settle = equations.settle
         size = len(self.settle)
         self._rates, self._shapes, self._to_natural = _natural(equations.slope[:, :size], equations.freedom)
+        if np.abs(self._rates).max(initial=0) > _FASTEST_RATE:
+            raise ScenarioError(
+                "An inductance or capacitance is too small to solve beside the circuit's resistances. "
+                "Raise it, or set it to 0 if it is not needed."
+            )
 
         self._orders = 1j * circuit.emf.orders
         supply = circuit.supply_lines

@@ -210,6 +210,7 @@ def test_nothing_lies_above_the_band():
         (Supply(harmonics=(Harmonic(order=3.217, ratio=0.01),)), "repeats only after 1000 cycles"),
         (Supply(inductance=1e-3, phasors=(Phasor(order=0, rms=5),)), "Give the supply some resistance"),
         (Supply(resistance=1e-12), "out of proportion"),
+        (Supply(resistance=10, inductance=1e-13), "too small to solve"),
     ],
 )
 def test_what_cannot_be_solved_is_refused(supply, message):
