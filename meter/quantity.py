@@ -1,0 +1,68 @@
+"""How a theory and its quantities are declared."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Generic, NamedTuple, TypeVar
+
+from meter.arrays import Reals
+
+Values = Mapping[str, float | None]
+Subject = TypeVar("Subject")
+
+NEGLIGIBLE = 1e-9
+"""Below this share of its scale, a divisor is rounding error."""
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """In `symbol` and `formula`, `_` starts a subscript and `^` a superscript."""
+
+    key: str
+    symbol: str
+    unit: str
+    """An SI unit, "" for a ratio, or "%" for a ratio that people read in percent."""
+    meaning: str
+    formula: str
+    source: str = ""
+
+
+class Part(NamedTuple):
+    """One of the orthogonal currents that a theory splits i into."""
+
+    symbol: str
+    name: str
+    samples: Reals
+
+
+@dataclass(frozen=True)
+class Theory(Generic[Subject]):
+    """A group of quantities, computed for one phase or for a whole system."""
+
+    name: str
+    title: str
+    source: str
+    quantities: tuple[Quantity, ...]
+    resolution: tuple[str, ...] = ()
+    """Keys whose squares add up to the square of `whole`."""
+    whole: str = "S"
+    from_samples: Callable[[Subject], Values] | None = field(default=None, repr=False)
+    from_lines: Callable[[Subject], Values] | None = field(default=None, repr=False)
+    """Runs only on a locked window."""
+    currents: Callable[[Subject], list[Part]] | None = field(default=None, repr=False)
+
+    def key(self, name: str) -> str:
+        return f"{self.name}.{name}" if self.name else name
+
+    def listed(self, prefix: str = "") -> list[Quantity]:
+        """The quantities under the keys that a reading has for them."""
+        return [replace(q, key=prefix + self.key(q.key), source=self.source) for q in self.quantities]
+
+
+def root(square: float) -> float:
+    """Rounding can leave a square just below zero."""
+    return math.sqrt(square) if square > 0 else 0.0
+
+
+def ratio(value: float, divisor: float, scale: float = 0.0) -> float | None:
+    return value / divisor if divisor > NEGLIGIBLE * scale else None

@@ -1,0 +1,120 @@
+"""What the meter says of one window."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from meter import catalogue
+from meter.arrays import Reals
+from meter.harmonics import Harmonics, harmonics_of
+from meter.phase import Phase
+from meter.quantity import Part
+from meter.system import System
+from meter.window import Window
+
+Record = dict[str, Any]
+RECORD_HEAD = ("t", "duration", "cycles", "flags")
+
+
+@dataclass(frozen=True)
+class Decomposition:
+    """Currents that add up to the measured one. Those of a whole system have a row for each phase."""
+
+    time: Reals
+    """Seconds from the window's start. The samples reach a little beyond both of its ends."""
+    weights: Reals
+    """The window's mean of x is `x @ weights`; the parts are orthogonal under it."""
+    current: Reals
+    parts: tuple[Part, ...]
+    rms: tuple[float, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """`reading["budeanu.Q"]` is a number, or None where none exists.
+
+    It holds its window's samples, so keep `record()` instead when there are many.
+    """
+
+    t: float
+    """The window's start, in seconds from the first sample."""
+    duration: float
+    cycles: int | None
+    flags: tuple[str, ...]
+    """Any of short, unlocked, gap (samples were lost before this window) and clipped."""
+    values: dict[str, float | None] = field(repr=False)
+    wiring: str
+    clipped: tuple[int, ...]
+    """The channels that clipped, counted from 0 over the voltages and then the currents."""
+    window: Window = field(repr=False)
+    """Not public."""
+    subjects: dict[str, Phase | System] = field(repr=False)
+    """Not public."""
+
+    def __getitem__(self, key: str) -> float | None:
+        return self.values[key]
+
+    def record(self) -> Record:
+        """One flat row: t, duration, cycles, flags, then every quantity."""
+        head = {"t": self.t, "duration": self.duration, "cycles": self.cycles, "flags": list(self.flags)}
+        return head | self.values
+
+    def harmonics(self, phase: int = 1, highest: int | None = 50) -> Harmonics:
+        """Orders 0 to `highest`, or to the highest analysed if that is lower or `highest` is None."""
+        self._need_lock("harmonics")
+        prefix = self._prefix(phase)
+        subject = self.subjects[prefix]
+        assert isinstance(subject, Phase)
+        return harmonics_of(subject, highest, has_current=self.values[prefix + "I"] is not None)
+
+    def currents(self, theory: str, phase: int = 1) -> Decomposition:
+        """A theory's currents as waveforms: of one phase, or of all three with "total.czarnecki"."""
+        self._need_lock("currents")
+        prefix = catalogue.TOTAL if theory.startswith(catalogue.TOTAL) else self._prefix(phase)
+        splits = {
+            (group.prefix if group.prefix == catalogue.TOTAL else "")
+            + group.theory.name: group.theory.currents
+            for group in catalogue.groups(self.wiring)
+            if group.theory.currents
+        }
+        if theory not in splits:
+            raise ValueError(f"{theory!r} has no currents; these have: {', '.join(splits)}")
+        subject, window = self.subjects[prefix], self.window
+        parts = tuple(splits[theory](subject))
+        current = subject.i if isinstance(subject, Phase) else window.samples[3:6]
+        return Decomposition(
+            window.time, window.weights, current, parts, tuple(window.rms(p.samples) for p in parts)
+        )
+
+    def _prefix(self, phase: int) -> str:
+        prefixes = catalogue.phase_prefixes(self.wiring)
+        if not 1 <= phase <= len(prefixes):
+            raise ValueError(f"wiring {self.wiring} has no phase {phase}")
+        return prefixes[phase - 1]
+
+    def _need_lock(self, wanted: str) -> None:
+        if not self.cycles:
+            raise ValueError(f"an unlocked reading has no {wanted}: there is no fundamental to refer them to")
+
+
+class Table:
+    """Readings as rows: `table["P"]` is a column with NaN for no value, and iterating gives the records."""
+
+    def __init__(self, readings: Iterable[Reading]) -> None:
+        self.records = [reading.record() for reading in readings]
+
+    def __len__(self) -> int:
+        return len(self.records)
+
+    def __iter__(self) -> Iterator[Record]:
+        return iter(self.records)
+
+    def __getitem__(self, key: str) -> Reals:
+        if key == "flags":
+            raise KeyError("flags are no numbers: read them from each record")
+        return np.array([record[key] for record in self.records], dtype=np.float64)
+
+    def __repr__(self) -> str:
+        return f"<Table of {len(self)} readings>"

@@ -1,0 +1,48 @@
+"""What every theory agrees on."""
+
+from meter.phase import Phase
+from meter.quantity import Quantity, Theory, Values, ratio
+
+
+def from_samples(p: Phase) -> Values:
+    v, i = p.v[p.window.inside], p.i[p.window.inside]
+    V_peak = float(max(v.max(), -v.min()))
+    I_peak = float(max(i.max(), -i.min()))
+    return {
+        "V": p.V,
+        "I": p.I,
+        "P": p.P,
+        "S": p.S,
+        "PF": ratio(p.P, p.S),
+        "V_dc": p.window.means[p.rows[0]],
+        "I_dc": p.window.means[p.rows[1]],
+        "V_peak": V_peak,
+        "I_peak": I_peak,
+        "V_crest": ratio(V_peak, p.V),
+        "I_crest": ratio(I_peak, p.I),
+    }
+
+
+FREQUENCY = Quantity(
+    "f", "f", "Hz", "Frequency of the voltage's fundamental", "cycles / duration", "IEEE 1459-2010"
+)
+
+THEORY = Theory(
+    name="",
+    title="Basic",
+    source="IEEE 1459-2010",
+    quantities=(
+        Quantity("V", "V", "V", "Rms voltage, at full bandwidth", "√mean(v²)"),
+        Quantity("I", "I", "A", "Rms current, at full bandwidth", "√mean(i²)"),
+        Quantity("P", "P", "W", "Active power, positive into the load", "mean(v·i)"),
+        Quantity("S", "S", "VA", "Apparent power", "V·I"),
+        Quantity("PF", "PF", "", "Power factor, with the sign of P", "P / S"),
+        Quantity("V_dc", "V_dc", "V", "Mean voltage", "mean(v)"),
+        Quantity("I_dc", "I_dc", "A", "Mean current", "mean(i)"),
+        Quantity("V_peak", "V_pk", "V", "Largest voltage sample", "max |v|"),
+        Quantity("I_peak", "I_pk", "A", "Largest current sample", "max |i|"),
+        Quantity("V_crest", "CF_V", "", "Crest factor of the voltage", "V_pk / V"),
+        Quantity("I_crest", "CF_I", "", "Crest factor of the current", "I_pk / I"),
+    ),
+    from_samples=from_samples,
+)

@@ -1,0 +1,30 @@
+"""Budeanu adds up the reactive powers of the lines, although they can cancel."""
+
+import math
+
+from meter.phase import Phase
+from meter.quantity import Quantity, Theory, Values
+
+
+def from_lines(p: Phase) -> Values:
+    Q = float(p.Q_n.sum()) + p.absent.Q
+    # D² = N² − Q², as the current left beside one susceptance for all lines.
+    B = Q / p.V**2 if p.V else 0.0
+    left_n = p.I_q_n - B * p.V_n
+    D = p.V * math.sqrt(p.five.I_s**2 + left_n @ left_n + p.absent.residual(p.G_e, B))
+    return {"Q": Q, "D": D}
+
+
+THEORY: Theory[Phase] = Theory(
+    name="budeanu",
+    title="Budeanu",
+    source="Budeanu 1927, as given by Janik and Wacławek, eqs. 7–8",
+    quantities=(
+        Quantity("Q", "Q_B", "var", "Reactive power: leading and lagging lines cancel in it", "Σ Q_n"),
+        Quantity("D", "D_B", "var", "Distortion power: what P and Q leave of S", "√(S² − P² − Q_B²)"),
+        Quantity("F", "F", "var", "Fictitious power: all that is not active", "√(S² − P²)"),
+    ),
+    resolution=("P", "budeanu.Q", "budeanu.D"),
+    from_samples=lambda p: {"F": p.N},
+    from_lines=from_lines,
+)

@@ -1,0 +1,43 @@
+"""The older apparent powers of a system: arithmetic, vector, and Goodhue's."""
+
+import math
+from dataclasses import replace
+
+from meter.quantity import Quantity, Theory, Values, ratio, root
+from meter.system import System
+
+
+def arithmetic(s: System) -> dict[str, float | None]:
+    S_A = sum(p.S for p in s.phases)
+    return {"S_A": S_A, "PF_A": ratio(s.P, S_A)}
+
+
+def from_samples(s: System) -> Values:
+    S_G = root(s.squares.line_voltages / 3) * s.norm_i
+    return arithmetic(s) | {"S_G": S_G, "PF_G": ratio(s.P, S_G, s.norm_u * s.norm_i)}
+
+
+def from_lines(s: System) -> Values:
+    Q, D = (sum(s.results[f"L{k + 1}.budeanu.{name}"] or 0.0 for k in range(len(s.phases))) for name in "QD")
+    S_V = math.hypot(s.P, Q, D)
+    return {"S_V": S_V, "PF_V": ratio(s.P, S_V, s.norm_u * s.norm_i)}
+
+
+THEORY = Theory(
+    name="classical",
+    title="Classical",
+    source="Magnago, Reineri and Lovera, eqs. 66–70",
+    quantities=(
+        Quantity("S_A", "S_A", "VA", "Arithmetic apparent power", "Σ V_k·I_k"),
+        Quantity("PF_A", "PF_A", "", "Arithmetic power factor", "P / S_A"),
+        Quantity(
+            "S_V", "S_V", "VA", "Vector apparent power, from Budeanu's Q and D", "√(P² + (Σ Q_k)² + (Σ D_k)²)"
+        ),
+        Quantity("PF_V", "PF_V", "", "Vector power factor", "P / S_V"),
+        Quantity("S_G", "S_G", "VA", "Goodhue's apparent power", "√(Σ V_ll² / 3)·√Σ I_k²"),
+        Quantity("PF_G", "PF_G", "", "Goodhue's power factor", "P / S_G"),
+    ),
+    from_samples=from_samples,
+    from_lines=from_lines,
+)
+SPLIT_PHASE_THEORY = replace(THEORY, quantities=THEORY.quantities[:4], from_samples=arithmetic)

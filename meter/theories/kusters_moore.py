@@ -1,0 +1,56 @@
+"""Kusters and Moore single out the current that one shunt capacitor, or one inductor, can remove."""
+
+import math
+
+from meter.phase import Phase, fit_shape
+from meter.quantity import Part, Quantity, Theory, Values
+from meter.theories.fryze import active_current
+
+_WORTH_COMPENSATING = 1e-6  # of S; less is the meter's own error
+
+
+def from_lines(p: Phase) -> Values:
+    five = p.five
+    B_l, I_ql, I_left = fit_shape(p.I_q_n, p.integral_of_V_n())
+    Q_c, Q_l = p.V * five.I_qc, p.V * I_ql
+    omega = 2 * math.pi * p.window.frequency
+    least = _WORTH_COMPENSATING * p.S
+    return {
+        "Q_c": Q_c,
+        "Q_cr": p.V * math.hypot(five.I_s, five.I_ss, five.I_h),
+        "Q_l": Q_l,
+        "Q_lr": p.V * math.hypot(five.I_s, I_left, five.I_h),
+        "C_opt": p.B_e1 / omega if Q_c > least else None,
+        "L_opt": -1 / (omega * B_l) if Q_l < -least else None,
+    }
+
+
+def capacitive_current(p: Phase) -> Part:
+    return Part("i_qc", "removable by a capacitor", p.lagging(p.B_e1 * p.n * p.V_n))
+
+
+def currents(p: Phase) -> list[Part]:
+    i_a, i_qc = active_current(p), capacitive_current(p)
+    return [i_a, i_qc, Part("i_qcr", "residual", p.i - i_a.samples - i_qc.samples)]
+
+
+THEORY = Theory(
+    name="kusters_moore",
+    title="Kusters–Moore",
+    source="Kusters and Moore 1980, as given by Balci and Hocaoglu, Table 1",
+    quantities=(
+        Quantity("Q_c", "Q_c", "var", "What a capacitor can remove, if positive", "V·Σ n·Q_n / √Σ n²V_n²"),
+        Quantity("Q_cr", "Q_cr", "var", "What the best capacitor leaves", "√(S² − P² − Q_c²)"),
+        Quantity(
+            "Q_l", "Q_l", "var", "What an inductor can remove, if negative", "V·Σ(Q_n / n) / √Σ(V_n / n)²"
+        ),
+        Quantity("Q_lr", "Q_lr", "var", "What the best inductor leaves", "√(S² − P² − Q_l²)"),
+        Quantity("C_opt", "C_opt", "F", "The best shunt capacitor, if one helps", "Σ n·Q_n / (ω·Σ n²V_n²)"),
+        Quantity(
+            "L_opt", "L_opt", "H", "The best shunt inductor, if one helps", "−Σ(V_n / n)² / (ω·Σ(Q_n / n))"
+        ),
+    ),
+    resolution=("P", "kusters_moore.Q_c", "kusters_moore.Q_cr"),
+    from_lines=from_lines,
+    currents=currents,
+)

@@ -1,0 +1,93 @@
+"""Akagi's instantaneous powers p and q, from the power-invariant Clarke transform."""
+
+import math
+
+import numpy as np
+from scipy import fft
+
+from meter.arrays import Reals
+from meter.quantity import Quantity, Theory, Values, ratio, root
+from meter.system import System
+from meter.window import HIGHEST_SHARE_OF_RATE, Window
+
+_CLARKE = np.array([[1, -0.5, -0.5], [0, math.sqrt(0.75), -math.sqrt(0.75)]]) * math.sqrt(2 / 3)
+_CLARKE_OF_BOTH = np.kron(np.eye(2), _CLARKE)
+
+
+def _powers(alpha_beta: Reals) -> tuple[Reals, Reals]:
+    v_alpha, v_beta, i_alpha, i_beta = alpha_beta
+    return v_alpha * i_alpha + v_beta * i_beta, v_beta * i_alpha - v_alpha * i_beta
+
+
+def instantaneous_powers(samples: Reals) -> tuple[Reals, Reals]:
+    """p and q from rows v1, v2, v3, i1, i2, i3."""
+    return _powers(_CLARKE_OF_BOTH @ samples[:6])
+
+
+def _oscillations(window: Window, p_mean: float, q_mean: float) -> tuple[float, float]:
+    if not window.cycles or window.lines.shape[1] < HIGHEST_SHARE_OF_RATE * window.length:
+        p, q = instantaneous_powers(window.samples)
+        return window.rms(p - p_mean), window.rms(q - q_mean)
+    # p² has four times the bandwidth of v, and would alias at so low a rate: resample from the lines.
+    lines = _CLARKE_OF_BOTH @ window.lines[:6]
+    lines[:, 1:] /= math.sqrt(2)
+    p, q = _powers(fft.irfft(lines, fft.next_fast_len(4 * lines.shape[1], real=True), norm="forward"))
+    whole, rest = (_CLARKE_OF_BOTH @ x[:6, :6] @ _CLARKE_OF_BOTH.T for x in (window.products, window.rest))
+    # The rest is no line's harmonic, so its share adds as independent noise would.
+    p_rest, q_rest = (
+        _mean_square(whole, form) - _mean_square(whole - rest, form)
+        for form in (np.eye(2), np.array([[0.0, -1.0], [1.0, 0.0]]))
+    )
+    return root(float(p.var()) + p_rest), root(float(q.var()) + q_rest)
+
+
+def _mean_square(products: Reals, form: Reals) -> float:
+    """The variance of vᵀ·form·i for Gaussian v and i with these mean products."""
+    crossed = form @ products[2:, :2]
+    return float(np.vdot(products[:2, :2], form @ products[2:, 2:] @ form.T) + np.vdot(crossed, crossed.T))
+
+
+def from_samples(s: System) -> Values:
+    products = s.window.products[:3, 3:6]
+    (aa, ab), (ba, bb) = (_CLARKE @ products @ _CLARKE.T).tolist()
+    p_mean, q_mean = aa + bb, ba - ab
+    p_osc, q_osc = _oscillations(s.window, p_mean, q_mean)
+    H = math.hypot(p_osc, q_osc)
+    S = math.hypot(p_mean, q_mean, H)
+    S_e = s.results["total.ieee1459.S_e"] or 0.0
+    return {
+        "p_mean": p_mean,
+        "q_mean": q_mean,
+        "p0_mean": float(products.sum()) / 3,
+        "p_osc": p_osc,
+        "q_osc": q_osc,
+        "H": H,
+        "S": S,
+        "S_error": ratio(S - S_e, S_e),
+    }
+
+
+THEORY = Theory(
+    name="pq",
+    title="p-q theory",
+    source="Akagi 1983, as given by Magnago, Reineri and Lovera, eqs. 99–123",
+    quantities=(
+        Quantity("p_mean", "p_mean", "W", "Mean real power", "mean(v_α·i_α + v_β·i_β)"),
+        Quantity(
+            "q_mean",
+            "q_mean",
+            "var",
+            "Mean imaginary power, positive if inductive",
+            "mean(v_β·i_α − v_α·i_β)",
+        ),
+        Quantity("p0_mean", "p_0", "W", "Mean zero-sequence power", "mean(v_0·i_0)"),
+        Quantity("p_osc", "p_osc", "W", "Oscillating real power", "‖p − p_mean‖"),
+        Quantity("q_osc", "q_osc", "var", "Oscillating imaginary power", "‖q − q_mean‖"),
+        Quantity("H", "H", "var", "Distortion power", "√(p_osc² + q_osc²)"),
+        Quantity("S", "S_pq", "VA", "Apparent power, without the zero sequence", "√(p_mean² + q_mean² + H²)"),
+        Quantity("S_error", "ΔS/S_e", "%", "How far it departs from IEEE 1459", "(S_pq − S_e) / S_e"),
+    ),
+    resolution=("pq.p_mean", "pq.q_mean", "pq.H"),
+    whole="pq.S",
+    from_samples=from_samples,
+)

@@ -1,0 +1,43 @@
+"""Symmetrical components of the fundamental."""
+
+import math
+
+from meter.quantity import Quantity, Theory, Values, ratio
+from meter.system import System
+
+
+def from_lines(s: System) -> Values:
+    values: dict[str, float | None] = {}
+    for X, phasors in (("V", s.V_sequences), ("I", s.I_sequences)):
+        positive, negative, zero = map(abs, phasors)
+        scale = math.hypot(positive, negative, zero)
+        values |= {
+            f"{X}_pos": positive,
+            f"{X}_neg": negative,
+            f"{X}_zero": zero,
+            f"{X}_neg_ratio": ratio(negative, positive, scale),
+            f"{X}_zero_ratio": ratio(zero, positive, scale),
+        }
+    return values
+
+
+def _quantities(X: str, unit: str, kind: str) -> tuple[Quantity, ...]:
+    a, b, c = (f"{X}_L{line}" for line in (1, 2, 3))
+    return (
+        Quantity(f"{X}_pos", f"{X}^+", unit, f"Positive-sequence {kind}", f"|{a} + a·{b} + a²·{c}| / 3"),
+        Quantity(f"{X}_neg", f"{X}^−", unit, f"Negative-sequence {kind}", f"|{a} + a²·{b} + a·{c}| / 3"),
+        Quantity(f"{X}_zero", f"{X}^0", unit, f"Zero-sequence {kind}", f"|{a} + {b} + {c}| / 3"),
+        Quantity(f"{X}_neg_ratio", f"{X}^−/{X}^+", "%", f"Unbalance of the {kind}", f"{X}^− / {X}^+"),
+        Quantity(
+            f"{X}_zero_ratio", f"{X}^0/{X}^+", "%", f"Zero-sequence unbalance of the {kind}", f"{X}^0 / {X}^+"
+        ),
+    )
+
+
+THEORY = Theory(
+    name="sequence",
+    title="Symmetrical components",
+    source="Fortescue's transformation, with a = 1∠120°",
+    quantities=(*_quantities("V", "V", "voltage"), *_quantities("I", "A", "current")),
+    from_lines=from_lines,
+)
