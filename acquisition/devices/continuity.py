@@ -2,15 +2,22 @@
 
 import math
 
+from acquisition.devices.read_ahead import BLOCK_SECONDS, BUFFER_SECONDS
 from acquisition.source import Block
 
-DRIFT = 2e-3
+_DRIFT = 2e-3
 """How much slower than the computer's clock a healthy card's may run."""
-TOLERANCE = 0.035
+_LONGEST_PERIOD = 0.5
+"""No host pauses longer by design. Allowing for drift through a longer pause would hide a loss."""
+_TOLERANCE = 0.035
 """Seconds of lateness that prove nothing: hosts deliver in periods that beat against our blocks."""
-SETTLE_SECONDS = 1.0
-SETTLE_SECONDS_AFTER_OVERFLOW = 0.2
-_CATCHING_UP = 0.005
+_STEADY = 0.015
+_CATCHING_UP = 0.002
+
+# In blocks.
+_SPAN = round(_LONGEST_PERIOD / BLOCK_SECONDS)
+_SPAN_AFTER_OVERFLOW = round(0.1 / BLOCK_SECONDS)
+_PATIENCE = round(BUFFER_SECONDS / BLOCK_SECONDS)
 
 
 class Timetable:
@@ -24,7 +31,7 @@ class Timetable:
     def lateness(self, index: int, time: float) -> float:
         """Notes that the samples before `index` were there at `time`, and says how overdue they were."""
         if self._last_time is not None:
-            self._origin += DRIFT * (time - self._last_time)
+            self._origin += _DRIFT * min(time - self._last_time, _LONGEST_PERIOD)
         self._last_time = time
         origin = time - index / self._rate
         self._origin = min(self._origin, origin)
@@ -43,35 +50,42 @@ class LossDetector:
     """
 
     def __init__(self, rate: float) -> None:
+        self.discarded = 0
+        """How many samples have been discarded since the last that could be trusted."""
         self._rate = rate
         self._timetable = Timetable(rate)
         self._missing = 0
         self._held: list[Block] = []
+        self._lateness: list[float] = []
         self._overflowed = False
-        self._least_lateness = math.inf
-        self._steady_since = (0.0, 0)
 
     def check(self, block: Block, time: float, overflowed: bool) -> list[Block]:
         """The blocks that can be trusted now that `block` has come at `time`, with true indices."""
         block = Block(block.index + self._missing, block.samples)
-        lateness = self._timetable.lateness(block.end, time)
         self._held.append(block)
+        self._lateness.append(self._timetable.lateness(block.end, time))
         self._overflowed |= overflowed
-        if lateness <= TOLERANCE and not self._overflowed:
+        if self._lateness[-1] <= _TOLERANCE and not self._overflowed:
+            self.discarded = 0
             return self._let_go()
-
-        if lateness < self._least_lateness - _CATCHING_UP:
-            self._steady_since = (time, block.end)
-        self._least_lateness = min(self._least_lateness, lateness)
-        since_time, since_index = self._steady_since
-        steady_for = min(time - since_time, (block.end - since_index) / self._rate)
-        if steady_for >= (SETTLE_SECONDS_AFTER_OVERFLOW if self._overflowed else SETTLE_SECONDS):
-            self._missing += round(self._least_lateness * self._rate)
-            self._let_go()
+        if (lost := self._lasting_lateness()) is not None:
+            self._missing += round(lost * self._rate)
+            self.discarded += sum(each.end - each.index for each in self._let_go())
         return []
 
+    def _lasting_lateness(self) -> float | None:
+        """The lateness that the last two spans of blocks agree on. A backlog would be shrinking."""
+        span = _SPAN_AFTER_OVERFLOW if self._overflowed else _SPAN
+        if len(self._lateness) < 2 * span:
+            return None
+        if self._lateness[-1] < min(self._lateness[-span:-1]) - _CATCHING_UP:
+            return None
+        earlier, later = min(self._lateness[-2 * span : -span]), min(self._lateness[-span:])
+        steady = abs(later - earlier) <= _STEADY
+        still_losing = later > earlier and len(self._held) >= _PATIENCE
+        return later if steady or still_losing else None
+
     def _let_go(self) -> list[Block]:
-        held, self._held = self._held, []
+        held, self._held, self._lateness = self._held, [], []
         self._overflowed = False
-        self._least_lateness = math.inf
         return held

@@ -59,7 +59,7 @@ def configure(driver: Driver, task: Any, settings: NiDaqSettings) -> StreamInfo:
             "That is not corrected until you calibrate the delay with a resistive load."
         )
 
-    skews = {}
+    skews: dict[str, float] = {}
     for name, inputs in groups.items():
         timing = task.timing if len(groups) == 1 else task.timing[name]
         spacing = _scan_spacing(driver, devices[name], timing) if len(inputs) > 1 else 0.0

@@ -18,6 +18,7 @@ _LIMITS = (-0.999, 0.999)
 _HOST_BUFFER_SECONDS = 0.06
 _NO_FRAMES_SECONDS = 3.0
 _ZEROS_SECONDS = 1.0
+_NOTHING_WHOLE_SECONDS = 5.0
 
 
 class SoundCard(Source):
@@ -183,6 +184,8 @@ class _Stream:
             self._cause = "they were not collected in time"
         self._overflows, self._frames_received = overflows, block.end
         self._ready.extend(self._detector.check(block, time, overflowed))
+        if self._detector.discarded >= _NOTHING_WHOLE_SECONDS * self._rate:
+            raise SourceLost(f'"{self._name}" loses samples all the time. Try another rate or host API.')
 
     def _report_loss(self, lost: int) -> None:
         if lost:
