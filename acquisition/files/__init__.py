@@ -1,0 +1,16 @@
+"""Captures in files: reading them, and recording to them."""
+
+from acquisition.files.capture import Capture, RateNeeded, open_capture
+from acquisition.files.export import write_capture
+from acquisition.files.formats import CAPTURE_SUFFIXES
+from acquisition.files.recorder import Recorder, RecordingError
+
+__all__ = [
+    "CAPTURE_SUFFIXES",
+    "Capture",
+    "RateNeeded",
+    "Recorder",
+    "RecordingError",
+    "open_capture",
+    "write_capture",
+]

@@ -1,0 +1,181 @@
+"""A capture in one or more files, as a Source."""
+
+import os
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import numpy as np
+
+from acquisition.files.formats import read_contents
+from acquisition.files.joining import join
+from acquisition.files.reader import CaptureFile, Contents, check_channel_count
+from acquisition.source import Block, Channel, Source, SourceError, StreamInfo
+
+FilePath = str | os.PathLike[str]
+
+_LONGEST_BLOCK = 65536
+_LOWEST_RATE, _HIGHEST_RATE = 1e-6, 1e15
+_FASTEST_TREND = 250.0  # a value for each half cycle, with room to spare
+_TREND_NAME = re.compile(r"rms|avg|mean|average|(?<![a-z])(min|max|thd|pf|freq)", re.IGNORECASE)
+
+
+class RateNeeded(SourceError):
+    """The file does not say how fast it was sampled. `channels` lists what it holds."""
+
+    def __init__(self, message: str, channels: tuple[Channel, ...] = ()) -> None:
+        super().__init__(message)
+        self.channels = channels
+
+
+class Capture(Source):
+    """Samples from files. It waits for its consumer, loses nothing, and can seek."""
+
+    def __init__(self, paths: FilePath | Sequence[FilePath], *, rate: float | None = None) -> None:
+        self._paths = [Path(paths)] if isinstance(paths, str | os.PathLike) else [Path(p) for p in paths]
+        self._given_rate = rate
+        self._name = " + ".join(path.name for path in self._paths)
+        self._resources = ExitStack()
+        self._files: list[CaptureFile] = []
+        self._contents: Contents | None = None
+        self._blocks: Iterator[Block] = iter(())
+        self._told: set[str] = set()
+        self._refusal: str | None = None
+
+    def open(self) -> StreamInfo:
+        self.close()
+        try:
+            return self._open()
+        except BaseException:
+            self.close()
+            raise
+
+    def seek(self, index: int) -> None:
+        """Make the next read start at `index`, or at the first sample after it."""
+        self._blocks = _from_index(self._open_contents(), max(int(index), 0))
+
+    def read(self) -> Block | None:
+        self._open_contents()
+        if self._refusal:
+            raise SourceError(f"{self._name}: {self._refusal}")
+        with _named_in_errors(self._name):
+            return next(self._blocks, None)
+
+    def close(self) -> None:
+        self._contents = None
+        self._blocks = iter(())
+        self._resources.close()
+
+    def take_messages(self) -> list[str]:
+        notes = [
+            f"{file.path.name}: {note}" if len(self._files) > 1 else note
+            for file in self._files
+            for note in file.notes.values()
+        ]
+        fresh = [note for note in notes if note not in self._told]
+        self._told.update(fresh)
+        return fresh
+
+    def _open_contents(self) -> Contents:
+        if self._contents is None:
+            raise SourceError(f"{self._name} is not open. Call open() first.")
+        return self._contents
+
+    def _open(self) -> StreamInfo:
+        if not self._paths:
+            raise SourceError("No file was given. Name at least one.")
+        if self._given_rate is not None and not _LOWEST_RATE <= self._given_rate <= _HIGHEST_RATE:
+            raise SourceError(f"The rate cannot be {self._given_rate:g}. Give it in samples a second.")
+        self._files, self._told = [], set()
+        parts = [self._open_file(path) for path in self._paths]
+        with _named_in_errors(self._name):
+            contents = parts[0] if len(parts) == 1 else join(self._files, parts)
+            check_channel_count(len(contents.channels))
+        notes = self.take_messages()
+        rate = self._settle_rate(contents, notes)
+        self._refusal = _trend_refusal(contents.channels, rate)
+        if self._refusal:
+            notes.append(self._refusal[0].upper() + self._refusal[1:])
+        self._contents = contents
+        self.seek(0)
+        return StreamInfo(
+            name=self._name,
+            rate=rate,
+            channels=contents.channels,
+            length=contents.length,
+            start_time=contents.start_time,
+            notes=tuple(notes),
+            setup=contents.setup,
+        )
+
+    def _open_file(self, path: Path) -> Contents:
+        with _named_in_errors(path.name or str(path)):
+            if not path.exists():
+                raise SourceError(f"there is no such file in {path.absolute().parent}. Check the name.")
+            if not path.is_file():
+                raise SourceError("this is a folder or a device, not a file. Name a capture file.")
+            file = CaptureFile(path, self._resources, self._given_rate)
+            self._files.append(file)
+            contents = read_contents(file)
+            if not contents.channels or contents.length <= 0:
+                raise SourceError("the file holds no samples. Save the capture again.")
+        if contents.rate is not None and not _LOWEST_RATE <= contents.rate <= _HIGHEST_RATE:
+            contents.rate = None
+        return contents
+
+    def _settle_rate(self, contents: Contents, notes: list[str]) -> float:
+        given, own = self._given_rate, contents.rate
+        if given is None:
+            if own is None:
+                raise RateNeeded(
+                    f"{self._name}: the file gives no sample rate that can be used. Give it with --rate.",
+                    contents.channels,
+                )
+            return float(own)
+        if own is not None and own != given:
+            notes.append(f"The given rate, {given:.10g} S/s, replaces the file's {own:.10g} S/s.")
+        return float(given)
+
+
+def open_capture(paths: FilePath | Sequence[FilePath], *, rate: float | None = None) -> Capture:
+    """A Source for a file, or for several that each hold channels of one capture.
+
+    `rate`, in samples a second, replaces the file's own. Nothing is touched until `open()`.
+    """
+    return Capture(paths, rate=rate)
+
+
+def _from_index(contents: Contents, index: int) -> Iterator[Block]:
+    for block in contents.blocks(index):
+        count = block.samples.shape[1]
+        skipped = max(index - block.index, 0)
+        if skipped >= count:
+            yield Block(index, np.empty((len(contents.channels), 0)))
+        for start in range(skipped, count, _LONGEST_BLOCK):
+            part = np.ascontiguousarray(block.samples[:, start : start + _LONGEST_BLOCK])
+            index = block.index + start + part.shape[1]
+            yield Block(block.index + start, part)
+
+
+def _trend_refusal(channels: tuple[Channel, ...], rate: float) -> str | None:
+    """Such a file can be listed, so it opens; only reading it is refused."""
+    if rate > _FASTEST_TREND or not all(_TREND_NAME.search(c.name + " " + c.unit) for c in channels):
+        return None
+    return (
+        f"this is a trend of readings ({channels[0].name}, {rate:.4g} a second), not a waveform. "
+        "Export the sampled voltage and current instead."
+    )
+
+
+@contextmanager
+def _named_in_errors(name: str) -> Iterator[None]:
+    try:
+        # Absurd numbers in a file overflow; the readers check the results instead.
+        with np.errstate(all="ignore"):
+            yield
+    except SourceError as error:
+        raise SourceError(f"{name}: {error}") from error
+    except OSError as error:
+        cause = error.strerror or error
+        raise SourceError(f"{name}: it cannot be read ({cause}). Check the drive and your access.") from error

@@ -1,0 +1,92 @@
+"""Slices of a TDMS channel in bounded memory. This is the one place that looks inside npTDMS.
+
+npTDMS loads a whole chunk to give any part of it, and a file that was written in one call, or
+defragmented, is a single chunk. Such channels are read here, at the offsets that npTDMS found.
+"""
+
+from bisect import bisect_right
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from nptdms.base_segment import RawChannelDataChunk
+from numpy.typing import NDArray
+
+from acquisition.files.reader import CaptureFile, quoted
+from acquisition.source import SourceError
+
+_LARGE_CHUNK = 1 << 17  # values
+_INTERLEAVED, _BIG_ENDIAN, _DAQMX = 1 << 5, 1 << 6, 1 << 7
+
+Slicer = Callable[[int, int], NDArray[Any]]
+
+
+class _Extent(NamedTuple):
+    first: int
+    stop: int
+    offset: int
+    stride: int
+    dtype: np.dtype[Any]
+
+
+def check_scaling(column: Any) -> None:
+    """npTDMS hands out raw counts when it does not know a scale."""
+    properties = column.properties
+    unscaled = properties.get("NI_Scaling_Status") == "unscaled" and properties.get("NI_Number_Of_Scales")
+    if unscaled and column._scaling is None:
+        raise SourceError(
+            f"the scale of {quoted(column.name)} is of an unknown kind. Save scaled values instead."
+        )
+
+
+def slicer(file: CaptureFile, tdms: Any, column: Any) -> Slicer:
+    extents = _large_extents(tdms, column)
+
+    def read(first: int, stop: int) -> NDArray[Any]:
+        parts = []
+        while first < stop:
+            k = bisect_right(extents, first, key=lambda extent: extent.stop)
+            if k < len(extents) and extents[k].first <= first:
+                extent, end = extents[k], min(stop, extents[k].stop)
+                size = (end - first - 1) * extent.stride + extent.dtype.itemsize
+                data = file.array_at(
+                    extent.offset + (first - extent.first) * extent.stride, np.dtype("u1"), size
+                )
+                raw = np.ndarray(end - first, extent.dtype, data, strides=(extent.stride,))
+                parts.append(column._scale_data(RawChannelDataChunk.channel_data(raw.copy())))
+            else:
+                end = min(stop, extents[k].first) if k < len(extents) else stop
+                parts.append(column.read_data(first, end - first))
+            first = end
+        return np.concatenate(parts)
+
+    return read
+
+
+def _large_extents(tdms: Any, column: Any) -> list[_Extent]:
+    extents, first = [], 0
+    for segment in tdms._reader._segments:
+        own = segment.get_segment_object(column.path)
+        if own is None or not own.has_data or not segment.num_chunks:
+            continue
+        last = own.number_values
+        if segment.final_chunk_lengths_override is not None:
+            last = segment.final_chunk_lengths_override.get(column.path, 0)
+        if own.number_values >= _LARGE_CHUNK and not segment.toc_mask & _DAQMX and own.data_type.nptype:
+            objects = [other for other in segment.ordered_objects if other.has_data]
+            before = objects[: objects.index(own)]
+            dtype = own.data_type.nptype.newbyteorder(">" if segment.toc_mask & _BIG_ENDIAN else "<")
+            if segment.toc_mask & _INTERLEAVED:
+                inset, stride = (sum(o.data_type.size for o in group) for group in (before, objects))
+            else:
+                inset, stride = sum(other.data_size for other in before), dtype.itemsize
+            for chunk in range(segment.num_chunks):
+                count = own.number_values if chunk < segment.num_chunks - 1 else last
+                if count < own.number_values and not segment.toc_mask & _INTERLEAVED:
+                    lengths = segment.final_chunk_lengths_override
+                    inset = sum(lengths.get(o.path, 0) * (o.data_type.size or 0) for o in before)
+                start = first + chunk * own.number_values
+                offset = segment.data_position + chunk * sum(other.data_size for other in objects) + inset
+                extents.append(_Extent(start, start + count, offset, stride, dtype))
+        first += own.number_values * (segment.num_chunks - 1) + last
+    return extents

@@ -1,0 +1,1 @@
+"""Tables in text files, as instruments, loggers, simulators and spreadsheets write them."""
