@@ -81,9 +81,12 @@ def _try_step(times: Samples, guess: float, rounding: Samples, tick: float, simu
         if stray > 0.01 or np.any(np.abs(lengths - np.rint(lengths)) > 0.01 + rounding[1:][jumps] / step):
             return None
     spread = float(np.ptp(residuals))
-    drift = spread * min(1, 4 / sqrt(longest)) + 4 * float(np.spacing(np.abs(times).max()))
+    span = step * (longest - 1)
+    # Rounding errors mostly average out; those of a single-precision step, near 0.01 ppm, do not.
+    drift = max(spread * min(1, 4 / sqrt(longest)), min(spread / 4, 1e-8 * span))
+    drift += 4 * float(np.spacing(np.abs(times).max()))
     coarse = bool(np.any(np.abs(steps[~jumps] - step) > 0.5 * step)) and rounding.max() > 0.5 * step
-    return Clock(step, drift / (step * (longest - 1)), max(stray, 0), tick, coarse)
+    return Clock(step, drift / span, max(stray, 0), tick, coarse)
 
 
 def _jumps(steps: Samples, step: float, rounding: Samples) -> NDArray[np.bool_]:

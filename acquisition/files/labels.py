@@ -80,7 +80,7 @@ def stated_unit(name: str, siblings: Sequence[str] = ()) -> str:
         return inner if inner.endswith(base) and electrical_unit(inner) else base
     if match := _BRACKETED.fullmatch(name):
         stem, unit = match[1], (match[2] or match[3] or "").strip()
-        if "(" in stem or not (match[3] and not unit.isdigit() and len(unit) > 1 or _is_known_unit(unit)):
+        if "(" in stem or not ((match[3] and not unit.isdigit() and len(unit) > 1) or _is_known_unit(unit)):
             return ""
         bracketed = True
     elif (match := _TRAILING.fullmatch(name)) and _is_known_unit(match[2]):

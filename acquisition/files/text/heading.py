@@ -12,7 +12,10 @@ from acquisition.files.text.layout import Layout
 
 _NOT_COLUMNS = re.compile(r"|start|increment|comment|t0 ?=.*|tinc ?=.*", re.IGNORECASE)
 _UNITS_KEY = re.compile(r"vertical ?units?|v ?units?|y[ _]?units?|units?", re.IGNORECASE)
-_VALUE = r"""[\s"]*(?:[(\[](\w+)[)\]])?[\s:=,;"]+(?:CH\d:)?(\+?[0-9]*\.?[0-9]+(?:e[-+]?[0-9]{1,3})?)(?![0-9.]) ?([^\s,;"]*)"""
+_VALUE = (  # a unit in brackets, the number, a unit after it
+    r"""[\s"]*(?:[(\[](\w+)[)\]])?[\s:=,;"]+(?:CH\d:)?"""
+    r"""(\+?[0-9]{0,20}\.?[0-9]{1,30}(?:e[-+]?[0-9]{1,3})?)(?![0-9.]|e[-+0-9])[ \t]?([^\s,;"]*)"""
+)
 _STEP = re.compile(
     r"\b(?:(?:time|sampl(?:e|ing))[ _]?(?:interval|period|step)|x?[ _]?increment|tinc|delta[ _]?[tx]|dt|hresolution)"
     + _VALUE,

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from itertools import pairwise
 
 from acquisition.files.reader import CaptureFile
 from acquisition.source import SourceError
@@ -75,9 +76,7 @@ class TextFile:
             m.start() + width for m in re.finditer(b"(?=%b)" % self.newline, data) if m.start() % width == 0
         ]
         bounds = [0, *ends] if ends and ends[-1] == len(data) else [0, *ends, len(data)]
-        lines = [
-            self.decode(data[a:b]).strip("\r\n" + PADDING) for a, b in zip(bounds, bounds[1:], strict=False)
-        ]
+        lines = [self.decode(data[a:b]).strip("\r\n" + PADDING) for a, b in pairwise(bounds)]
         if any(len(line) > MAX_LINE for line in lines):
             raise _line_too_long()
         return lines, [start + bound for bound in bounds]
