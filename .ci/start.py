@@ -23,7 +23,9 @@ def install(extra: str = "") -> None:
     if stamp.exists() and stamp.read_text(encoding="ascii") == wanted:
         return
     print("Installing into .venv; this happens once.", file=sys.stderr)
-    if not any(ENVIRONMENT.glob("installed-*")) and subprocess.call([sys.executable, "-m", "venv", ENVIRONMENT]):
+    if not any(ENVIRONMENT.glob("installed-*")) and subprocess.call(
+        [sys.executable, "-m", "venv", ENVIRONMENT]
+    ):
         sys.exit("Python cannot make a virtual environment. On Debian or Ubuntu, install python3-venv.")
     target = f".[{extra}]" if extra else "."
     pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]

@@ -70,8 +70,8 @@ class Energy:
         P, S, Q_F = (reading[key] for key in _KEYS_OF_P_S_FRYZE[reading.wiring])
         if not self.running or P is None or S is None or Q_F is None:
             return
-        if "gap" in reading.flags and self._end is not None:
-            self.seconds_lost += max(reading.t - self._end, 0.0)
+        if self._end is not None and reading.t - self._end > 1 / reading.window.rate:
+            self.seconds_lost += reading.t - self._end
         self._end = reading.t + reading.duration
         hours = reading.duration / 3600
         self.seconds += reading.duration

@@ -88,6 +88,13 @@ class Meter:
         """The record has ended. If it was too short for a window, this gives one reading of what it has."""
         return self._close_stream(at_gap=False)
 
+    @property
+    def resume_index(self) -> int | None:
+        """Fed from this index, another meter would start its first window where this one's last ended."""
+        if not self._stream:
+            return self._next_index
+        return round(self._start) - self._edge.reach + min(0, *self._corrector.shifts)
+
     def _stack(self, voltage: ArrayLike | None, current: ArrayLike | None) -> Reals:
         given = [None if x is None else np.atleast_2d(np.asarray(x)) for x in (voltage, current)]
         voltages, currents = (0 if x is None else len(x) for x in given)

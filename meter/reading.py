@@ -63,16 +63,12 @@ class Reading:
 
     def harmonics(self, phase: int = 1, highest: int | None = 50) -> Harmonics:
         """Orders 0 to `highest`, or to the highest analysed if that is lower or `highest` is None."""
-        self._need_lock("harmonics")
-        prefix = self._prefix(phase)
-        subject = self.subjects[prefix]
-        assert isinstance(subject, Phase)
-        return harmonics_of(subject, highest, has_current=self.values[prefix + "I"] is not None)
+        has_current = self.values[self._prefix(phase) + "I"] is not None
+        return harmonics_of(locked_phase(self, phase), highest, has_current)
 
     def currents(self, theory: str, phase: int = 1) -> Decomposition:
         """A theory's currents as waveforms: of one phase, or of all three with "total.czarnecki"."""
-        self._need_lock("currents")
-        prefix = catalogue.TOTAL if theory.startswith(catalogue.TOTAL) else self._prefix(phase)
+        one_phase = locked_phase(self, phase)
         splits = {
             (group.prefix if group.prefix == catalogue.TOTAL else "")
             + group.theory.name: group.theory.currents
@@ -81,7 +77,8 @@ class Reading:
         }
         if theory not in splits:
             raise ValueError(f"{theory!r} has no currents; these have: {', '.join(splits)}")
-        subject, window = self.subjects[prefix], self.window
+        subject = self.subjects[catalogue.TOTAL] if theory.startswith(catalogue.TOTAL) else one_phase
+        window = self.window
         parts = tuple(splits[theory](subject))
         current = subject.i if isinstance(subject, Phase) else window.samples[3:6]
         return Decomposition(
@@ -94,9 +91,13 @@ class Reading:
             raise ValueError(f"wiring {self.wiring} has no phase {phase}")
         return prefixes[phase - 1]
 
-    def _need_lock(self, wanted: str) -> None:
-        if not self.cycles:
-            raise ValueError(f"an unlocked reading has no {wanted}: there is no fundamental to refer them to")
+
+def locked_phase(reading: Reading, phase: int) -> Phase:
+    if not reading.cycles:
+        raise ValueError("this reading is unlocked: it has no fundamental, and so no lines")
+    subject = reading.subjects[reading._prefix(phase)]
+    assert isinstance(subject, Phase)
+    return subject
 
 
 class Table:

@@ -6,7 +6,7 @@ from meter.phase import Phase, fit_shape
 from meter.quantity import Part, Quantity, Theory, Values
 from meter.theories.fryze import active_current
 
-_WORTH_COMPENSATING = 1e-6  # of S; less is the meter's own error
+WORTH_COMPENSATING = 1e-6  # of S; less is the meter's own error
 
 
 def from_lines(p: Phase) -> Values:
@@ -14,7 +14,7 @@ def from_lines(p: Phase) -> Values:
     B_l, I_ql, I_left = fit_shape(p.I_q_n, p.integral_of_V_n())
     Q_c, Q_l = p.V * five.I_qc, p.V * I_ql
     omega = 2 * math.pi * p.window.frequency
-    least = _WORTH_COMPENSATING * p.S
+    least = WORTH_COMPENSATING * p.S
     return {
         "Q_c": Q_c,
         "Q_cr": p.V * math.hypot(five.I_s, five.I_ss, five.I_h),

@@ -79,6 +79,9 @@ def test_currents_sum_to_i_are_orthogonal_and_have_the_listed_sizes(seed, freque
             # With voltage on absent lines, i_a is orthogonal to the sum of i_s and i_h, but not to each.
             pair = [symbols.index("i_s"), symbols.index("i_h")]
             crossed[0, pair] = crossed[pair, 0] = crossed[0, pair].sum()
-        assert np.abs(crossed).max() < 1e-8 * products.trace()
+        # Noise near half the rate aliases a little into the top lines; the meter's promise is 1 ppm.
+        tolerance = 1e-6 if noise else 1e-9
+        assert np.abs(crossed).max() < tolerance * products.trace()
         listed = np.abs([reading[key if key.startswith("total") else f"L2.{key}"] for key in keys])
-        assert split.rms == pytest.approx(listed * math.hypot(*split.rms) / math.hypot(*listed), abs=1e-6)
+        I = math.hypot(*split.rms)
+        assert list(split.rms) == pytest.approx(list(listed * I / math.hypot(*listed)), abs=tolerance * I)

@@ -1,0 +1,15 @@
+"""The `nonsine` command. Heavy modules are imported inside the commands, so that --help is quick."""
+
+import os
+
+
+def main() -> None:
+    # The meter's matrices are small: more BLAS threads only spin.
+    for name in ("OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
+        os.environ.setdefault(name, "1")
+
+    from ui.cli.commands import cli
+    from ui.cli.spelling import tolerate_any_code_page
+
+    tolerate_any_code_page()
+    cli(prog_name="nonsine")

@@ -1,0 +1,41 @@
+"""A whole capture, from start to end."""
+
+import logging
+import os
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from app.options import Options
+from app.setup import Setup, load_setup
+from meter import Reading, Table
+
+Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
+_logger = logging.getLogger("nonsine")
+
+
+def read_capture(
+    paths: Paths, *, setup: Setup | str | Path | None = None, rate: float | None = None, **options: Any
+) -> Iterator[Reading]:
+    """The readings of a capture, one by one. `options` are the keys of a setup's [channels] and [meter].
+
+    What was chosen or assumed, and any hint, goes to the logger "nonsine" as a warning.
+    """
+    files = [Path(paths)] if isinstance(paths, str | os.PathLike) else [Path(path) for path in paths]
+    for key in ("voltage", "current"):
+        if isinstance(options.get(key), str | int):
+            options[key] = (options[key],)
+    base = load_setup(setup) if isinstance(setup, str | Path) else setup or Setup()
+    with Options(base, rate, options).pipeline(files, _logger.warning) as pipeline:
+        for note in (*pipeline.info.notes, *pipeline.plan.notes):
+            _logger.warning(note)
+        yield from pipeline.readings()
+        for hint in pipeline.adviser.lasting():
+            _logger.warning(hint)
+
+
+def analyze(
+    paths: Paths, *, setup: Setup | str | Path | None = None, rate: float | None = None, **options: Any
+) -> Table:
+    """The readings of a capture as a table; see `read_capture`."""
+    return Table(read_capture(paths, setup=setup, rate=rate, **options))

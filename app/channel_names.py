@@ -1,0 +1,50 @@
+"""What a channel's unit and name say it is."""
+
+import re
+from collections.abc import Sequence
+
+from acquisition import Channel
+
+_VOLTAGE_WORDS = re.compile(r"volt|spannung|tension|tensao")
+_CURRENT_WORDS = re.compile(r"current|strom|courant|corrente|corriente|\bamps?\b|ampere")
+_MARK = r"(l?[1-3a-crst]){0,2}n?"
+_LINE_OF_LETTER = str.maketrans("abcrst", "123123")
+
+
+def _plain(name: str) -> str:
+    """Lower case, without a leading column number or a trailing unit."""
+    return re.sub(r"^\d+\s*[-.:]\s*|\s*[(\[]\s*[kmµu]?[va]\s*[)\]]$", "", name.strip().lower())
+
+
+def kind_of(channel: Channel) -> str:
+    """V for a voltage, A for a current, else empty. Scopes label a current probe's output as volts."""
+    if channel.unit not in ("V", ""):
+        return channel.unit if channel.unit == "A" else ""
+    name = _plain(channel.name)
+    words = re.split(r"[\W_]+", name)
+    if _CURRENT_WORDS.search(name) or any(re.fullmatch(f"i{_MARK}", word) for word in words):
+        return "A"
+    if _VOLTAGE_WORDS.search(name) or any(re.fullmatch(f"[vu]{_MARK}", word) for word in words):
+        return "V"
+    return channel.unit
+
+
+def phase_sets(names: Sequence[str]) -> list[list[int]]:
+    """Places of names that differ only in a phase letter, in phase order; a neutral comes fourth."""
+    plain = [_plain(name) for name in names]
+    found = []
+    for name in plain:
+        for place, letter in enumerate(name):
+            for letters in ("abcn", "123n", "rstn", "uvwn"):
+                siblings = [name[:place] + each + name[place + 1 :] for each in letters]
+                if letter == letters[0] and all(each in plain for each in siblings[:3]):
+                    found.append([plain.index(each) for each in siblings if each in plain])
+    return found
+
+
+def lines_named(name: str) -> str:
+    """The lines that a name such as Vab, U_L1L2 or Ic speaks of, as digits."""
+    found = re.search(
+        r"(?:^|[\W_])[vui][\W_]?l?([1-3a-crst])(?:[-_]?l?([1-3a-crst]))?(?:$|[\W_])", _plain(name)
+    )
+    return "".join(found.groups("")).translate(_LINE_OF_LETTER) if found else ""

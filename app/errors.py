@@ -1,0 +1,10 @@
+"""The errors that users can mend."""
+
+from acquisition import SourceError
+
+
+class InputError(ValueError):
+    """A setup, option or file name is wrong. The message names the cause and the cure."""
+
+
+USER_ERRORS = (InputError, SourceError)

@@ -1,0 +1,106 @@
+"""Numbers and symbols as people read them."""
+
+import html
+import math
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from meter import Quantity
+
+NO_VALUE = "—"
+_PREFIXES = {-12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M", 9: "G", 12: "T"}
+_FAMILIES = {"W": "VA", "var": "VA", "Wh": "VAh", "varh": "VAh"}
+_FIXED = {"": (1, 4), "%": (100, 2), "Hz": (1, 3), "°": (1, 1), "s": (1, 1)}
+_UNCALIBRATED = {"V": "FS", "A": "FS", "W": "FS²", "VA": "FS²", "var": "FS²"}
+_DIGITS = 5
+_SCRIPT = re.compile(r"_([A-Za-z0-9αβΣ]+)|\^([+−0])")
+_REFERENCE_KEYS = {
+    "V": ("V", "L1.V", "L2.V", "L3.V"),
+    "A": ("I", "L1.I", "L2.I", "L3.I"),
+    "VA": ("S", "total.classical.S_A"),
+}
+
+
+class Shown(NamedTuple):
+    number: str
+    unit: str
+
+    def __str__(self) -> str:
+        return f"{self.number} {self.unit}".rstrip()
+
+
+class Ranges:
+    """Like a meter's ranges: all volts share a prefix and decimals, as do all amperes and all powers.
+
+    A range goes up at once but down only with a margin, so digits stay in place.
+    """
+
+    def __init__(self, uncalibrated: bool = False) -> None:
+        self.uncalibrated = uncalibrated
+        self._decades: dict[str, int] = {}
+
+    def follow(self, values: Mapping[str, float | None]) -> "Ranges":
+        for unit, keys in _REFERENCE_KEYS.items():
+            self.set(unit, max(abs(values.get(key) or 0.0) for key in keys))
+        return self
+
+    def set(self, unit: str, size: float) -> None:
+        decade = _decade(size)
+        old = self._decades.get(unit)
+        if old is None or decade > old or _decade(size * 1.25) < old:
+            self._decades[unit] = decade
+
+    def show(self, value: float | None, unit: str, signed: bool = False) -> Shown:
+        if value is None or math.isnan(value):
+            return Shown(NO_VALUE, "")
+        if unit in _FIXED:
+            factor, decimals = _FIXED[unit]
+            return Shown(_digits(value * factor, decimals, signed), unit)
+        if self.uncalibrated and unit not in _UNCALIBRATED:
+            return Shown(NO_VALUE, "")
+        decade = self._decades.get(_FAMILIES.get(unit, unit), _decade(value))
+        power = 0 if 0 <= decade <= 3 else min(max(3 * (decade // 3), -12), 12)
+        number = _digits(value / 10.0**power, max(_DIGITS - 1 - decade + power, 0), signed)
+        return Shown(number, _PREFIXES[power] + self.unit(unit))
+
+    def unit(self, unit: str) -> str:
+        return _UNCALIBRATED.get(unit, unit) if self.uncalibrated else unit
+
+
+def _decade(size: float) -> int:
+    return max(math.floor(math.log10(abs(size) * 1.000005)), -12) if size and math.isfinite(size) else 0
+
+
+def _digits(value: float, decimals: int, signed: bool) -> str:
+    return f"{value:{'+' if signed else ''}z.{decimals}f}".replace("-", "−")
+
+
+def rate_text(rate: float) -> str:
+    for factor, prefix in ((1e6, "M"), (1e3, "k")):
+        if rate >= factor:
+            return f"{rate / factor:.6g} {prefix}S/s"
+    return f"{rate:.6g} S/s"
+
+
+def clock_text(seconds: float) -> str:
+    minutes, tenths = divmod(round(seconds * 10), 600)
+    hours = f"{minutes // 60}:{minutes % 60:02}" if minutes >= 60 else str(minutes)
+    return f"{hours}:{tenths / 10:04.1f}"
+
+
+def scripts(text: str) -> list[tuple[str, str]]:
+    """Runs of a symbol or formula, each with "", "sub" or "sup"."""
+    pieces = _SCRIPT.split(text)
+    return [(piece, ("", "sub", "sup")[k % 3]) for k, piece in enumerate(pieces) if piece]
+
+
+def to_html(text: str) -> str:
+    return "".join(f"<{tag}>{run}</{tag}>" if tag else html.escape(run) for run, tag in scripts(text))
+
+
+def explanation(quantity: Quantity) -> str:
+    """HTML for a tooltip."""
+    origin = " · ".join(filter(None, (quantity.key, quantity.source)))
+    formula = f"<b>{to_html(quantity.symbol)} = {to_html(quantity.formula)}</b>"
+    return f"{formula}<br>{to_html(quantity.meaning)}<br><small>{html.escape(origin)}</small>"

@@ -1,0 +1,199 @@
+"""The running instrument: a pipeline on a thread of its own, and everything that watches it."""
+
+import queue
+import threading
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Literal
+
+from acquisition import Source, StreamInfo
+from app.errors import InputError
+from app.history import History
+from app.levels import LevelMonitor
+from app.log import Log, format_of, open_text
+from app.pipeline import Adjust, Pipeline, adopt_recorded
+from app.plan import Plan
+from app.setup import Setup
+from app.transport import Transport
+from meter import Reading
+
+
+class Instrument:
+    """Any thread may call its methods. It starts only once `after` has let go of its device."""
+
+    def __init__(
+        self,
+        setup: Setup,
+        *,
+        source: Source | None = None,
+        adjust: Adjust = adopt_recorded,
+        after: "Instrument | LevelMonitor | None" = None,
+    ) -> None:
+        self.setup, self._adjust = setup, adjust
+        self.source = source or setup.make_source()
+        self.state: Literal["opening", "running", "ended", "failed"] = "opening"
+        self.error: Exception | None = None
+        self.pipeline: Pipeline | None = None
+        self.latest: Reading | None = None
+        self.history = History()
+        self.transport = Transport()
+        self.log: Log | None = None
+        self._after = after
+        self._messages: queue.SimpleQueue[str] = queue.SimpleQueue()
+        self._record_to: tuple[Path, bool] | None = None
+        self._lock = threading.RLock()
+        self._stopping = False
+        self._thread = threading.Thread(target=self._run, name="meter", daemon=True)
+
+    @property
+    def info(self) -> StreamInfo | None:
+        return self.pipeline.info if self.pipeline else None
+
+    @property
+    def plan(self) -> Plan | None:
+        return self.pipeline.plan if self.pipeline else None
+
+    @property
+    def stale(self) -> bool:
+        return self.state == "failed" or bool(self.pipeline and self.pipeline.stale)
+
+    @property
+    def is_recording(self) -> bool:
+        recording = self.pipeline.recording if self.pipeline else None
+        return bool(self._record_to or (recording and recording.active))
+
+    def start(self) -> "Instrument":
+        self._thread.start()
+        return self
+
+    def stop(self) -> None:
+        """Does not wait; `join` does."""
+        with self._lock:
+            self._stopping = True
+            self.transport.close()
+            if self.pipeline:
+                self.pipeline.cancel()
+
+    def join(self, timeout: float | None = None) -> None:
+        self._thread.join(timeout)
+
+    def take_messages(self) -> list[str]:
+        return [self._messages.get() for _ in range(self._messages.qsize())]
+
+    def retune(self, setup: Setup) -> None:
+        """Other channels, calibration or meter settings for the same source."""
+        pipeline = self._running()
+        pipeline.retune(setup)
+        self.setup = setup
+        if not pipeline.info.live:
+            self.transport.seek(self.latest.t if self.latest else 0.0)
+
+    def seek(self, seconds: float) -> None:
+        info, latest = self._running().info, self.latest
+        room = 1.05 * latest.duration + 70 / info.rate if latest else 0.0  # for a window and its edges
+        self.transport.seek(min(seconds, (info.length or 0) / info.rate - room))
+
+    def step(self, forward: bool) -> None:
+        if forward:
+            self.transport.step()
+        elif self.latest:
+            self.transport.play(False)
+            self.transport.seek(self.latest.t - self.latest.duration)
+
+    def start_log(self, path: Path, keys: Sequence[str], overwrite: bool = False) -> None:
+        """A capture is logged from its start."""
+        live = self._running().info.live
+        log = Log(open_text(path, overwrite), format_of(path, "csv"), keys, path)
+        with self._lock:
+            self.stop_log()
+            self.log = log
+            if not live:
+                self._rewind()
+
+    def stop_log(self) -> None:
+        with self._lock:
+            if self.log:
+                self.log.close()
+            self.log = None
+
+    def start_recording(self, path: Path, overwrite: bool = False) -> None:
+        """A capture is recorded from its start."""
+        pipeline = self._running()
+        if pipeline.info.live:
+            pipeline.record(path, overwrite)
+        else:
+            self._record_to = path, overwrite
+            self._rewind()
+
+    def stop_recording(self) -> None:
+        self._record_to = None
+        if self.pipeline and self.pipeline.recording:
+            self.pipeline.recording.stop()
+
+    def _rewind(self) -> None:
+        self.transport.seek(0.0)
+        self.transport.play()
+
+    def _running(self) -> Pipeline:
+        if not self.pipeline or self.state != "running":
+            raise InputError("No source is running.")
+        return self.pipeline
+
+    def _run(self) -> None:
+        if self._after:
+            self._after.join()
+            self._after = None
+        start: float | None = 0.0
+        try:
+            while start is not None and not self._stopping:
+                self._one_pass(start)
+                assert self.info
+                duration = self.latest.duration if self.latest else 0.0
+                start = None if self.info.live else self.transport.next_start(max(duration, 0.05))
+            self.state = "ended"
+        except Exception as error:  # the panel shows it; a thread has nobody else to tell
+            self.error, self.state = error, "failed"
+        finally:
+            self.stop_log()
+
+    def _one_pass(self, start: float) -> None:
+        first_pass = self.pipeline is None
+        adjust = self._adjust if first_pass else lambda setup, _: setup
+        with Pipeline(
+            self.setup, self._messages.put, source=self.source, adjust=adjust, start=start
+        ) as pipeline:
+            with self._lock:
+                self.pipeline, self.state = pipeline, "running"
+                if first_pass:
+                    self.setup = pipeline.setup
+                if self._stopping:
+                    return
+            self._begin_waiting_recording(pipeline)
+            self.history.reset_energy()
+            metered_with: Setup | None = None
+            for reading in pipeline.readings():
+                if not pipeline.info.live and not self.transport.admit(reading.duration):
+                    return
+                if pipeline.setup is not metered_with:
+                    metered_with = pipeline.setup
+                    self.history.restart()
+                self._publish(reading)
+
+    def _begin_waiting_recording(self, pipeline: Pipeline) -> None:
+        if self._record_to:
+            try:
+                pipeline.record(*self._record_to)
+            except InputError as error:
+                self._messages.put(str(error))
+            self._record_to = None
+
+    def _publish(self, reading: Reading) -> None:
+        self.history.add(reading)
+        self.latest = reading
+        with self._lock:
+            try:
+                if self.log:
+                    self.log.add(reading)
+            except (InputError, OSError) as error:
+                self._messages.put(f"{error} The log has stopped; its rows so far are kept.")
+                self.stop_log()

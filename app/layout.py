@@ -1,0 +1,62 @@
+"""How quantities are grouped into tables, on the panel, in the terminal and in reports."""
+
+from typing import NamedTuple
+
+from meter import Quantity, catalogue
+
+# Campanhol's Table I: a heading, then the combined, fundamental and nonfundamental keys.
+IEEE_GRID = (
+    ("Apparent", ("S",), ("ieee1459.S_1",), ("ieee1459.S_N", "ieee1459.S_H")),
+    ("Active", ("P",), ("ieee1459.P_1",), ("ieee1459.P_H",)),
+    ("Nonactive", ("ieee1459.N",), ("ieee1459.Q_1",), ("ieee1459.D_I", "ieee1459.D_V", "ieee1459.D_H")),
+    ("Line utilization", ("PF",), ("ieee1459.PF_1",), ()),
+    ("Harmonic pollution", (), (), ("ieee1459.pollution",)),
+    ("Rms", ("V", "I"), ("ieee1459.V_1", "ieee1459.I_1"), ("ieee1459.V_H", "ieee1459.I_H")),
+)
+RIVAL_APPARENT_POWERS = (
+    ("Arithmetic", "classical.S_A", "classical.PF_A"),
+    ("Vector", "classical.S_V", "classical.PF_V"),
+    ("Goodhue", "classical.S_G", "classical.PF_G"),
+    ("IEEE 1459", "ieee1459.S_e", "ieee1459.PF"),
+    ("FBD", "fbd.S", "fbd.PF"),
+    ("Czarnecki", "czarnecki.S", ""),
+    ("p-q theory", "pq.S", ""),
+)
+
+
+class Section(NamedTuple):
+    prefix: str
+    name: str
+    title: str
+    source: str
+    quantities: list[Quantity]
+
+    @property
+    def heading(self) -> str:
+        return f"{self.prefix.rstrip('.').capitalize()} · {self.title}" if self.prefix else self.title
+
+
+def sections(wiring: str, srf: bool) -> list[Section]:
+    """One for each theory of each phase, then the system's. `f` stands in the first."""
+    found = [
+        Section(prefix, theory.name, theory.title, theory.source, theory.listed(prefix))
+        for prefix, theory in catalogue.groups(wiring, srf)
+    ]
+    found[0].quantities.insert(0, catalogue.quantities()["f"])
+    return found
+
+
+def headline_keys(wiring: str, prefix: str) -> list[str]:
+    """V, I, P, S, PF, f and both THDs, or their counterparts for a whole system."""
+    if prefix != catalogue.TOTAL:
+        names = "V I P S PF f ieee1459.THD_V ieee1459.THD_I"
+    elif wiring == "1p3w":
+        return ["L1.V", "L2.V", "total.P", "total.classical.S_A", "total.classical.PF_A", "f", "L1.I", "L2.I"]
+    else:
+        names = "ieee1459.V_e ieee1459.I_e P ieee1459.S_e ieee1459.PF f ieee1459.THD_eV ieee1459.THD_eI"
+    return [name if name == "f" else prefix + name for name in names.split()]
+
+
+def first_prefix(wiring: str) -> str:
+    """What to show first: the only phase, or the whole system."""
+    return "" if wiring == "1p2w" else catalogue.TOTAL

@@ -1,0 +1,64 @@
+"""Choices made on the command line or in Python, which take precedence over a setup and a recording."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import msgspec
+from msgspec.structs import replace
+
+from app.errors import InputError
+from app.pipeline import Pipeline, Tell, adopt_recorded
+from app.setup import Channels, FileSource, Setup, SimulatorSource, validate
+from meter import Settings
+
+
+@dataclass(frozen=True)
+class Options:
+    """`given` has keys of `Channels` and `Settings`; None stands for not given."""
+
+    base: Setup = field(default_factory=Setup)
+    rate: float | None = None
+    given: dict[str, Any] = field(default_factory=dict)
+    setup_file: Path | None = None
+
+    def apply(self, setup: Setup, recorded: Setup | None = None) -> Setup:
+        setup = adopt_recorded(setup, recorded)
+        given = {key: value for key, value in self.given.items() if value is not None}
+        channels, meter = msgspec.structs.asdict(setup.channels), msgspec.structs.asdict(setup.meter)
+        if given.keys() & {"voltage", "current", "wiring"}:
+            channels |= {"voltage_pairs": None, "current_lines": None}
+        if {"voltage", "current"} <= given.keys() and recorded:
+            channels["wiring"] = None
+        meter |= {key: value for key, value in given.items() if key in meter}
+        channels |= {key: value for key, value in given.items() if key not in meter}
+        return replace(
+            setup,
+            channels=validate(channels, Channels, "Options"),
+            meter=validate(meter, Settings, "Options"),
+        )
+
+    def for_files(self, paths: Sequence[Path]) -> Setup:
+        source = self.base.source
+        rate = source.rate if self.rate is None and isinstance(source, FileSource) else self.rate
+        return replace(
+            self.base, source=FileSource(paths=tuple(str(path.absolute()) for path in paths), rate=rate)
+        )
+
+    def for_live_source(self, preset: str | None) -> Setup:
+        """The preset if one is named, else the setup's own source."""
+        if self.rate is not None and not 0 < self.rate < math.inf:
+            raise InputError(f"--rate must be above zero, not {self.rate:g}.")
+        if preset and self.setup_file:
+            raise InputError("Give either --preset or --setup: each names a source.")
+        source = SimulatorSource(preset=preset) if preset else self.base.source
+        if self.rate is not None and isinstance(source, SimulatorSource):
+            source = replace(source, scenario=replace(source.resolved(), rate=self.rate))
+        elif self.rate is not None:
+            source = replace(source, rate=self.rate)
+        return replace(self.base, source=source)
+
+    def pipeline(self, paths: Sequence[Path], tell: Tell) -> Pipeline:
+        return Pipeline(self.for_files(paths), tell, adjust=self.apply)

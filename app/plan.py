@@ -1,0 +1,207 @@
+"""Which channels of a source are metered, in what wiring, with what corrections."""
+
+import dataclasses
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from msgspec.structs import replace
+
+from acquisition import Channel, StreamInfo
+from acquisition.devices import SoundCardSettings
+from app.channel_names import kind_of, lines_named, phase_sets
+from app.errors import InputError
+from app.setup import Calibration, Channels, Setup, SimulatorSource
+from meter import Correction, Wiring
+
+_WORDS = {"V": "voltage", "A": "current"}
+_MOST_LISTED = 24
+
+
+class ChoiceNeeded(InputError):
+    """The user has to say which channels to meter, or how they are wired."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    wiring: Wiring
+    voltages: tuple[int, ...]
+    currents: tuple[int, ...]
+    names: tuple[str, ...]
+    """Of the voltages and then the currents, as are `corrections`."""
+    corrections: tuple[Correction, ...]
+    uncalibrated: bool
+    """Some channel is in fractions of a converter's full scale, and no scale was given for it."""
+    from_sound_card: bool
+    notes: tuple[str, ...]
+
+    @property
+    def rows(self) -> list[int]:
+        return [*self.voltages, *self.currents]
+
+    def as_channels(self, wanted: Channels) -> Channels:
+        """With every choice spelled out, so that a later release cannot choose otherwise."""
+        return replace(
+            wanted,
+            wiring=self.wiring.kind,
+            voltage=self.names[: len(self.voltages)],
+            current=self.names[len(self.voltages) :],
+            voltage_pairs=self.wiring.voltage_pairs or None,
+            current_lines=self.wiring.current_lines or None,
+        )
+
+
+def make_plan(info: StreamInfo, setup: Setup) -> Plan:
+    wanted = setup.channels
+    voltages, currents, notes = _choose(info, wanted)
+    chosen = [info.channels[row] for row in (*voltages, *currents)]
+    names = tuple(channel.name for channel in chosen)
+    kind = wanted.wiring
+    if kind is None and isinstance(setup.source, SimulatorSource) and not (wanted.voltage or wanted.current):
+        kind = setup.source.resolved().wiring
+    wiring = _wiring(kind, wanted, names[: len(voltages)], names[len(voltages) :], notes)
+    if unknown := set(setup.calibration) - {channel.name for channel in info.channels}:
+        raise InputError(f"There is a calibration for {min(unknown)}, but no such channel. {_listing(info)}")
+
+    corrections, uncalibrated = [], False
+    for place, channel in enumerate(chosen):
+        unit, common = ("V", wanted.voltage_scale) if place < len(voltages) else ("A", wanted.current_scale)
+        calibration = setup.calibration.get(channel.name, Calibration())
+        if common is None and calibration.scale is None and channel.unit != unit:
+            uncalibrated |= bool(channel.limits and not channel.unit)
+            notes.append(_unscaled_note(channel, unit))
+        own = calibration.correction()
+        corrections.append(
+            dataclasses.replace(
+                own, scale=own.scale * (common or 1.0), delay=own.delay - channel.skew, limits=channel.limits
+            )
+        )
+    from_sound_card = isinstance(setup.source, SoundCardSettings)
+    notes.insert(0, _summary(wiring, names, len(voltages), corrections))
+    return Plan(
+        wiring, voltages, currents, names, tuple(corrections), uncalibrated, from_sound_card, tuple(notes)
+    )
+
+
+def describe(channel: Channel) -> str:
+    return f"{channel.name} [{channel.unit}]" if channel.unit else channel.name
+
+
+def _listing(info: StreamInfo) -> str:
+    listed = [f"{k}: {describe(channel)}" for k, channel in enumerate(info.channels[:_MOST_LISTED], 1)]
+    more = f", and {len(info.channels) - len(listed)} more" if len(info.channels) > len(listed) else ""
+    return f"The channels are {', '.join(listed)}{more}."
+
+
+def _find(info: StreamInfo, choice: str | int) -> int:
+    names = [channel.name for channel in info.channels]
+    if isinstance(choice, str):
+        for fold in (str.strip, lambda name: name.strip().casefold()):
+            folded = [fold(name) for name in names]
+            if folded.count(fold(choice)) == 1:
+                return folded.index(fold(choice))
+    if str(choice).strip().isdecimal() and 1 <= int(choice) <= len(names):
+        return int(choice) - 1
+    raise ChoiceNeeded(f"{info.name} has no channel {choice}.\n{_listing(info)}")
+
+
+def _choose(info: StreamInfo, wanted: Channels) -> tuple[tuple[int, ...], tuple[int, ...], list[str]]:
+    given = {
+        unit: None if choices is None else tuple(_find(info, choice) for choice in choices)
+        for unit, choices in (("V", wanted.voltage), ("A", wanted.current))
+    }
+    taken = [row for rows in given.values() for row in rows or ()]
+    if len(set(taken)) < len(taken):
+        twice = next(row for row in taken if taken.count(row) > 1)
+        raise ChoiceNeeded(f"Channel {info.channels[twice].name} is chosen twice. {_listing(info)}")
+    free = [row for row in range(len(info.channels)) if row not in taken]
+    missing = [unit for unit, rows in given.items() if rows is None]
+    kinds = {row: kind_of(info.channels[row]) for row in free}
+    found = {unit: _pick([row for row in free if kinds[row] == unit], info, unit) for unit in missing}
+    rows = {unit: given[unit] or found.get(unit) or () for unit in given}
+    unlabelled = [row for row in free if not kinds[row] and not info.channels[row].unit]
+
+    if not missing or (rows["V"] and rows["A"] and len(rows["V"]) - len(rows["A"]) in (-1, 0, 1)):
+        if not missing or (len(rows["V"]) == 1) == (len(rows["A"]) == 1):
+            return rows["V"], rows["A"], []
+    elif len(info.channels) == 1 and unlabelled and len(missing) == 2:
+        return (0,), (), ["The only channel is taken as a voltage."]
+    elif len(info.channels) == 2 and "A" not in kinds.values() and not taken and len(missing) == 2:
+        if info.live or (wanted.voltage_scale and wanted.current_scale):
+            return (0,), (1,), ["Nothing says which channel is which: the first is taken as the voltage."]
+    elif None not in found.values() and bool(rows["V"]) != bool(rows["A"]):
+        absent = "A" if rows["V"] else "V"
+        # Several channels in volts and none in amperes is what a scope with a current probe writes.
+        if absent not in missing or taken or not (unlabelled or len(rows["V"]) > 1):
+            return rows["V"], rows["A"], []
+    raise ChoiceNeeded(
+        f"Cannot tell which channels of {info.name} to meter. {_listing(info)}\n"
+        "Give --voltage and --current (names or numbers, or none), and --voltage-scale and --current-scale "
+        "for probes."
+    )
+
+
+def _pick(candidates: list[int], info: StreamInfo, unit: str) -> tuple[int, ...] | None:
+    """The channels to use among those of one kind, or None if that is ambiguous."""
+    sets = phase_sets([info.channels[row].name for row in candidates])
+    if len(sets) == 1:
+        return tuple(candidates[place] for place in sets[0][: 3 if unit == "V" else 4])
+    return tuple(candidates) if len(candidates) <= 3 else None
+
+
+def _wiring(
+    kind: str | None, wanted: Channels, voltages: Sequence[str], currents: Sequence[str], notes: list[str]
+) -> Wiring:
+    pairs = tuple(lines_named(name) for name in voltages)
+    pairs = wanted.voltage_pairs or (pairs if len(pairs) > 1 and all(len(p) == 2 for p in pairs) else ())
+    counts = len(voltages), len(currents)
+    if kind is None:
+        if pairs or counts == (3, 2):
+            kind = "3p3w"
+        elif max(counts) <= 1:
+            kind = "1p2w"
+        elif counts[0] in (0, 3) and counts[1] in (0, 3, 4):
+            kind = "3p4w"
+            notes.append("Four wires are assumed; with no neutral, give --wiring 3p3w.")
+        else:
+            raise ChoiceNeeded(
+                f"Cannot tell the wiring from {counts[0]} voltage(s) and {counts[1]} current(s). "
+                "Choose other channels, or give --wiring: 1p3w and 3p3w both take two of each."
+            )
+    lines = wanted.current_lines or ()
+    if kind == "3p3w" and not lines and len(currents) == 2:
+        named = [lines_named(name) for name in currents]
+        if all(len(line) == 1 for line in named):
+            lines = tuple(map(int, named))
+        elif len(pairs) == 2 and pairs[0][1:] == pairs[1][1:] and all(pair.isdecimal() for pair in pairs):
+            lines = tuple(int(pair[0]) for pair in pairs)  # two wattmeters that share their return line
+    if kind != "3p3w" and pairs and not wanted.voltage_pairs:
+        notes.append(f"The voltages' names suggest line-to-line values, but {kind} takes them to neutral.")
+        pairs = ()
+    try:
+        wiring = Wiring(kind, pairs, lines)
+        wiring.check(*counts)
+    except ValueError as error:
+        raise ChoiceNeeded(f"The channels do not fit: {error}.") from error
+    return wiring
+
+
+def _summary(wiring: Wiring, names: Sequence[str], voltages: int, corrections: Sequence[Correction]) -> str:
+    shown = [
+        name if c.scale == 1 else f"{name} × {c.scale:g}" for name, c in zip(names, corrections, strict=True)
+    ]
+    text = f"Wiring {wiring.kind}; voltage: {', '.join(shown[:voltages]) or 'none'}"
+    if pairs := wiring.pairs_for(voltages):
+        text += f" (between lines {', '.join('–'.join(pair) for pair in pairs)})"
+    text += f"; current: {', '.join(shown[voltages:]) or 'none'}"
+    if wiring.kind == "3p3w" and len(names) - voltages == 2:
+        text += f" (in lines {' and '.join(map(str, wiring.lines_for(2)))})"
+    return text + "."
+
+
+def _unscaled_note(channel: Channel, unit: str) -> str:
+    cure = f"give --{_WORDS[unit]}-scale or a calibration"
+    if channel.unit:
+        return f"{channel.name} is in {channel.unit}, taken as 1 {unit} per {channel.unit}: {cure}."
+    if channel.limits:
+        return f"{channel.name} is uncalibrated, in fractions of full scale (FS) and not in {unit}: {cure}."
+    return f"{channel.name} has no unit and is taken as {unit}; if it is not, {cure}."

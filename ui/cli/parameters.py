@@ -1,0 +1,146 @@
+"""The options that several commands share."""
+
+import functools
+import inspect
+import os
+import sys
+from collections.abc import Callable
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+if TYPE_CHECKING:
+    from app.options import Options
+
+
+class Format(StrEnum):
+    table = "table"
+    csv = "csv"
+    jsonl = "jsonl"
+
+
+Files = Annotated[list[Path], Argument(metavar="FILE...", help="A capture. Several files are its channels.")]
+FormatOption = Annotated[
+    Format | None, Option("--format", help="Default: by the ending of --output, else table.")
+]
+Output = Annotated[Path | None, Option("--output", "-o", metavar="FILE", help="Instead of standard output.")]
+Overwrite = Annotated[bool, Option("--overwrite", help="Replace files that exist.")]
+Quantities = Annotated[
+    str,
+    Option(metavar="KEYS", help="Only these keys or theories, such as P,budeanu,*.Q_1.", show_default=False),
+]
+Rate = Annotated[
+    float | None, Option(metavar="HZ", help="The sample rate, where the file's is missing or wrong.")
+]
+
+
+def listed(text: str | None) -> tuple[str, ...] | None:
+    """Commas inside brackets belong to a name, as in V(a,b)."""
+    if text is None:
+        return None
+    items, depth = [""], 0
+    for letter in text:
+        depth += (letter in "([") - (letter in ")]")
+        if letter == "," and depth <= 0:
+            items.append("")
+        else:
+            items[-1] += letter
+    return () if text.lower() == "none" else tuple(item.strip() for item in items if item.strip())
+
+
+def _whole(text: str | None) -> int | str | None:
+    return int(text) if text and text.isdecimal() else text
+
+
+def metering_options(
+    setup: Annotated[
+        Path | None, Option(metavar="S.toml", help="Channels, calibration and settings.")
+    ] = None,
+    voltage: Annotated[
+        str | None, Option(metavar="CH[,CH,CH]", help="Names, numbers from 1, or none.")
+    ] = None,
+    current: Annotated[
+        str | None, Option(metavar="CH[,CH,CH]", help="Likewise; a fourth is the neutral.")
+    ] = None,
+    voltage_scale: Annotated[float | None, Option(metavar="X", help="Volts per unit of the samples.")] = None,
+    current_scale: Annotated[
+        float | None, Option(metavar="X", help="Amperes per unit; negative inverts.")
+    ] = None,
+    rate: Rate = None,
+    wiring: Annotated[
+        str | None, Option(metavar="1p2w|1p3w|3p3w|3p4w", help="Default: from the channels.")
+    ] = None,
+    voltage_pairs: Annotated[str | None, Option(metavar="13,23", help="3p3w: each voltage's lines.")] = None,
+    current_lines: Annotated[str | None, Option(metavar="1,2", help="3p3w: each current's line.")] = None,
+    cycles: Annotated[str | None, Option(metavar="N|iec", help="Cycles in a window. Default: 10.")] = None,
+    threshold: Annotated[
+        float | None, Option(metavar="RATIO", help="A line's least share of V to be present. Default: 0.001.")
+    ] = None,
+    max_order: Annotated[
+        int | None, Option(metavar="N", help="Highest order analysed. Default: 100.")
+    ] = None,
+    rho: Annotated[float | None, Option(metavar="X", help="IEEE 1459's neutral weight. Default: 1.")] = None,
+    epsilon: Annotated[
+        float | None, Option(metavar="X", help="IEEE 1459's delta weight. Default: 1.")
+    ] = None,
+    srf: Annotated[bool | None, Option("--srf/--no-srf", help="Also run the SRF method.")] = None,
+) -> "Options":
+    from app.errors import InputError
+    from app.options import Options
+    from app.setup import Setup, load_setup
+    from meter.wiring import WIRINGS
+
+    if wiring not in (None, *WIRINGS):
+        raise InputError(f"--wiring is one of {', '.join(WIRINGS)}, not {wiring}.")
+    if cycles not in (None, "iec") and not isinstance(_whole(cycles), int):
+        raise InputError(f"--cycles is a whole number or iec, not {cycles}.")
+    given = {
+        "voltage": listed(voltage),
+        "current": listed(current),
+        "voltage_scale": voltage_scale,
+        "current_scale": current_scale,
+        "wiring": wiring,
+        "voltage_pairs": listed(voltage_pairs),
+        "current_lines": current_lines and tuple(map(_whole, listed(current_lines) or ())),
+        "cycles": _whole(cycles),
+        "threshold": threshold,
+        "max_order": max_order,
+        "rho": rho,
+        "epsilon": epsilon,
+        "srf": srf,
+    }
+    options = Options(load_setup(setup) if setup else Setup(), rate, given, setup)
+    options.apply(options.base)  # so that a bad value is refused before any work
+    return options
+
+
+def command(function: Callable[..., None]) -> Callable[..., None]:
+    """Turns users' mistakes into exit status 2, and a parameter `options` into all the metering options."""
+    own = inspect.signature(function).parameters
+    shared = inspect.signature(metering_options).parameters if "options" in own else {}
+
+    @functools.wraps(function)
+    def run(**arguments: Any) -> None:
+        from app.errors import USER_ERRORS
+
+        try:
+            if shared:
+                arguments["options"] = metering_options(**{name: arguments.pop(name) for name in shared})
+            function(**arguments)
+        except USER_ERRORS as error:
+            print(f"Error: {error}", file=sys.stderr)
+            raise typer.Exit(2) from None
+        except KeyboardInterrupt:
+            print("Cancelled. What was written so far is kept.", file=sys.stderr)
+            raise typer.Exit(130) from None
+        except BrokenPipeError:  # the reader, such as head, has had enough
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+    parameters = [*(p for name, p in own.items() if name != "options"), *shared.values()]
+    parameters = [p.replace(kind=inspect.Parameter.KEYWORD_ONLY) for p in parameters]
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {p.name: p.annotation for p in parameters}
+    return run

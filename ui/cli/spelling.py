@@ -1,0 +1,41 @@
+"""Keeps output readable on consoles and pipes whose code page lacks our symbols."""
+
+import codecs
+import io
+import sys
+import unicodedata
+
+_PLAIN = {
+    "−": "-",
+    "–": "-",
+    "—": "-",
+    "×": "x",
+    "·": "*",
+    "√": "sqrt",
+    "‖": "||",
+    "…": "...",
+    "°": "deg",
+    "Σ": "Sum",
+    "Δ": "d",
+    "Ω": "ohm",
+    "µ": "u",
+    "α": "alpha",
+    "β": "beta",
+    "θ": "theta",
+    "ω": "w",
+    "ł": "l",
+}
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    letter = error.object[error.start]
+    unaccented = unicodedata.normalize("NFKD", letter).encode("ascii", "ignore").decode()
+    return _PLAIN.get(letter) or unaccented or "?", error.start + 1
+
+
+def tolerate_any_code_page() -> None:
+    codecs.register_error("spell_out", _spell_out)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="spell_out")
