@@ -2,6 +2,7 @@
 
 import os
 import re
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -16,6 +17,7 @@ from acquisition.source import Block, Channel, Source, SourceError, StreamInfo
 FilePath = str | os.PathLike[str]
 
 _LONGEST_BLOCK = 65536
+_LONGEST_SEARCH = 0.05  # seconds before an empty block lets the caller stop
 _LOWEST_RATE, _HIGHEST_RATE = 1e-6, 1e15
 _FASTEST_TREND = 250.0  # a value for each half cycle, with room to spare
 _TREND_NAME = re.compile(r"rms|avg|mean|average|(?<![a-z])(min|max|thd|pf|freq)", re.IGNORECASE)
@@ -60,7 +62,11 @@ class Capture(Source):
         if self._refusal:
             raise SourceError(f"{self._name}: {self._refusal}")
         with _named_in_errors(self._name):
-            return next(self._blocks, None)
+            deadline = time.monotonic() + _LONGEST_SEARCH
+            for block in self._blocks:
+                if block.samples.size or time.monotonic() > deadline:
+                    return block
+        return None
 
     def close(self) -> None:
         self._contents = None

@@ -37,6 +37,8 @@ class Clock:
         return np.where(jumps, np.maximum(np.rint(steps / self.step), 2), 1)
 
     def rounding(self, times: Samples) -> Samples:
+        if len(times) < 16 and not self.coarse:
+            return np.zeros(len(times))  # so few may all be round by chance
         return np.maximum(_rounding(times), self.tick)
 
 

@@ -73,6 +73,8 @@ def assign_roles(
         raise SourceError(
             "it has a time column but no samples. Export it again with the channels switched on."
         )
+    if times and not np.isfinite(head[times[0]]).any():
+        file.note("The time column is empty.")
     if dated or not times:
         return Roles(indices[0] if indices and not dated else None, values, TimeAxis())
     time = times[0]

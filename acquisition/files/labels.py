@@ -9,6 +9,7 @@ from acquisition.files.reader import CaptureFile, check_channel_count
 from acquisition.source import Channel, Samples
 
 _PREFIXES = {"": 1.0, "k": 1e3, "K": 1e3, "M": 1e6, "m": 1e-3, "u": 1e-6, "µ": 1e-6, "μ": 1e-6, "n": 1e-9}
+_MEGA_OR_MILLI = ("MV", "MA")  # many programs write all units in capitals
 _PREFIX_WORDS = {"kilo": "k", "mega": "M", "milli": "m", "micro": "u", "nano": "n"}
 _ELECTRICAL = re.compile(
     r"((?i:kilo|mega|milli|micro|nano)|[kKMmuµμn]?)(?i:(v|volts?|volt[ai]?ge)|a|amps?|amp[eè]res?)"
@@ -37,7 +38,7 @@ _CURRENT_STEM = re.compile(r"curr|strom|courant|(?<![a-z])i([abcn]|l?\d*)(?![a-z
 def electrical_unit(unit: str) -> tuple[str, float] | None:
     """V or A, and the factor of its prefix."""
     match = _ELECTRICAL.fullmatch(_bare(unit))
-    if not match:
+    if not match or match[1] == "M":
         return None
     return "V" if match[2] else "A", _PREFIXES[_PREFIX_WORDS.get(match[1].lower(), match[1])]
 
@@ -56,7 +57,7 @@ def is_unit(text: str) -> bool:
 
 def time_unit_in(name: str) -> str | None:
     """The unit in a time column's name ("" if it has none), or None if this is no time column."""
-    name = _NUMBERING.sub("", name.strip())
+    name = _NUMBERING.sub("", _plain_brackets(name).strip())
     if _TIME_NAME.fullmatch(name.lower()):
         return ""
     if len(name) > 1 and seconds_in(name):
@@ -73,6 +74,7 @@ def time_unit_in(name: str) -> str | None:
 
 def stated_unit(name: str, siblings: Sequence[str] = ()) -> str:
     """The unit written in a column's name, as it is written."""
+    name = _plain_brackets(name)
     if probe := _SPICE_PROBE.fullmatch(name):
         base = "V" if name[0] in "Vv" else "A"
         inner = probe[2] or probe[4]
@@ -85,7 +87,7 @@ def stated_unit(name: str, siblings: Sequence[str] = ()) -> str:
         bracketed = True
     elif (match := _TRAILING.fullmatch(name)) and _is_known_unit(match[2]):
         stem, unit, bracketed = match[1], match[2], "/" in name or " in " in name
-        if not electrical_unit(unit) and not seconds_in(unit):
+        if not (electrical_unit(unit) or seconds_in(unit) or unit in _MEGA_OR_MILLI):
             return ""
     else:
         return ""
@@ -122,6 +124,11 @@ def make_channels(
     for k, name in enumerate(unique_names(names)):
         written = _bare(units[k] if units else "") or stated_unit(names[k], names)
         unit, factor = electrical_unit(written) or (written, 1.0)
+        if unit in _MEGA_OR_MILLI:
+            file.note(
+                f"{unit} may stand for mega or for milli, so {name} is not converted. Give a scale.",
+                topic=unit,
+            )
         if factor != 1:
             converted[f"{written} to {unit} (× {factor:g})"] = True
         channels.append(Channel(name, unit))
@@ -132,12 +139,19 @@ def make_channels(
 
 
 def _bare(unit: str) -> str:
-    unit = unit.strip()
-    return unit[1:-1].strip() if unit[:1] + unit[-1:] in ("()", "[]") else unit
+    unit = _plain_brackets(unit).strip()
+    unit = unit[1:-1].strip() if unit[:1] + unit[-1:] in ("()", "[]") else unit
+    return unit if unit.strip("-–") else ""
+
+
+def _plain_brackets(text: str) -> str:
+    return text.translate(str.maketrans("（）［］【】", "()[][]"))
 
 
 def _is_known_unit(unit: str) -> bool:
-    return bool(electrical_unit(unit) or seconds_in(unit) or _OTHER_UNIT.fullmatch(unit))
+    return bool(
+        electrical_unit(unit) or seconds_in(unit) or _OTHER_UNIT.fullmatch(unit) or unit in _MEGA_OR_MILLI
+    )
 
 
 def _is_phase_letter(name: str, stem: str, unit: str, bracketed: bool, siblings: Sequence[str]) -> bool:

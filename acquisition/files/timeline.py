@@ -244,6 +244,10 @@ class _Timeline:
                     f"the time step changes between {times[0]:.9g} and {times[-1]:.9g}. "
                     "Split the file there, or give --rate to take its rows as evenly spaced."
                 )
+        if not clock.coarse and np.any(np.diff(times) < 0.25 * clock.step):
+            self._file.note(
+                "Some rows have nearly the same time as the row before. They are taken as evenly spaced."
+            )
         if len(gaps):
             before, after = times[gaps[0] : gaps[0] + 2]
             self._file.note(

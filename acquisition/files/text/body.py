@@ -54,6 +54,8 @@ class Body(Table):
         if after >= self.end:
             text = self._without_cut_row(text)
         rows = self._parse_regular(text)
+        if rows is None and after < self.end and self.dialect.separator:
+            rows = self._parse_regular(_empty_cells_filled(text, self.dialect.separator))
         if rows is None:
             rows, stopped = self._parse_by_line(self.text.split(text), at_end=after >= self.end)
             after = self.end if stopped else after
@@ -153,14 +155,16 @@ class Body(Table):
 
     def _is_words(self, cells: list[str], numbers: list[float | None], stamp: str) -> bool:
         first = next((cell for cell in cells if cell), "")
-        if not re.match(r"[^\W\d]|[*<\[=]", first) or self.dialect.number(first) is not None:
+        if self.dialect.number(first) is not None or re.match(r"[-+.]?\d", first):
             return False
         if self.stamps:
             return bool(np.isnan(self.stamps.seconds([stamp])[0]))
-        if self.time is not None and numbers[0] is None:
+        if not any(number is not None and number == number for number in numbers):
             return True
+        # Words among numbers: a label in a column of labels, a spoilt number, or the start of something else.
         labelled = cells[0] == first and 0 not in self._numeric and self.on_words(first) == STOP
-        return not labelled or not any(number is not None and number == number for number in numbers)
+        spoilt = len(cells) == self.width and bool(re.search(r"\d[.,]\d", first))
+        return not labelled and not spoilt
 
     def _checked(self, line: str, cells: list[str], numbers: list[float | None]) -> list[float]:
         note = self.text.file.note
@@ -198,6 +202,17 @@ class Body(Table):
                 return text
         self.text.file.note(f"The last row, {quoted(lines[-1])}, is cut off and left out.")
         return text[: -len(lines[-1])]
+
+
+def _empty_cells_filled(text: str, separator: str) -> str:
+    for before, after in (
+        (separator, separator),
+        (separator, separator),
+        (separator, "\r"),
+        (separator, "\n"),
+    ):
+        text = text.replace(before + after, f"{before}nan{after}")
+    return ("\n" + text).replace("\n" + separator, "\nnan" + separator)[1:]
 
 
 def _ending(cell: str) -> str:

@@ -4,6 +4,7 @@ import csv
 import re
 from dataclasses import dataclass
 from math import nan
+from unicodedata import normalize
 
 from acquisition.files.text.stamps import is_date, is_stamp
 
@@ -13,8 +14,12 @@ _MISSING = re.compile(
     r"|[-–—?*]+|[-+]?(nan|inf|infinity|∞)|n/?a|null|none|#n/?[av]|#(value|num|div/0)!|o\.?l|overload",
     re.IGNORECASE,
 )
-_PLAIN = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_CELL_ERROR = re.compile(r"#(N/?[AV]\b|[A-Z/0]+[!?])")
+_PLAIN = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}((,[0-9]{3})+\.[0-9]*|([ '’\xa0\u202f][0-9]{3})+(\.[0-9]*)?)")
+_ACCOUNTING = re.compile(
+    r"\(([0-9,]+\.[0-9]+)\)|([0-9,]+\.[0-9]+)-"
+)  # negatives, as a spreadsheet may format them
 SWAP_MARKS = str.maketrans(",.", ".,")
 
 
@@ -40,7 +45,9 @@ class Dialect:
             cell = cell.translate(SWAP_MARKS)
         if _PLAIN.fullmatch(cell):
             return float(cell)
-        cell = cell.replace("−", "-")
+        cell = normalize("NFKC", cell).replace("−", "-")
+        if negative := _ACCOUNTING.fullmatch(cell):
+            cell = "-" + (negative[1] or negative[2])
         if _PLAIN.fullmatch(cell) or _GROUPED.fullmatch(cell):
             return float(re.sub("[, '’\xa0\u202f]", "", cell))
         return nan if _MISSING.fullmatch(cell) else None
@@ -57,4 +64,4 @@ class Dialect:
 
 
 def is_comment(line: str) -> bool:
-    return line.lstrip().startswith(("#", "%", "//")) and not line.lstrip().upper().startswith("#N")
+    return line.lstrip().startswith(("#", "%", "//")) and not _CELL_ERROR.match(line.lstrip())

@@ -3,11 +3,12 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from acquisition.files.clock import rate_from_written_step
 from acquisition.files.labels import is_unit, seconds_in, time_unit_in
 from acquisition.files.reader import CaptureFile, quoted
-from acquisition.files.text.cells import MISSING, TEXT, Dialect
+from acquisition.files.text.cells import MISSING, NUMBER, TEXT, Dialect
 from acquisition.files.text.layout import Layout
 
 _NOT_COLUMNS = re.compile(r"|start|increment|comment|t0 ?=.*|tinc ?=.*", re.IGNORECASE)
@@ -40,21 +41,26 @@ def read_heading(file: CaptureFile, lines: Sequence[str], layout: Layout) -> Hea
     rows = [_cells(line, layout.dialect, width) for line in above]
     heading = Heading([""] * width, [""] * width, _stated_rate(file, above, rows, layout.dialect))
 
-    fitting = [row for row in rows[-3:] if _fits(row, layout.kinds)]
+    last = list(zip(above, rows, strict=True))[-3:]
+    if last and _holds_samples(last[-1][1], layout):
+        file.note(
+            f"The line {quoted(last[-1][0])} is neither a header nor a row of numbers, and is left out."
+        )
+    fitting = [(row + [""] * width)[:width] for _, row in last if _is_header(row, layout)]
     if not fitting:
-        if rows and len(rows[-1]) > 1:
+        if rows and sum(map(bool, rows[-1])) > 1:
             file.note(
                 f"The line {quoted(above[-1])} does not match the {width} columns, so they are numbered."
             )
         return heading
-    padded = [(row + [""] * width)[:width] for row in fitting]
-    heading.names = padded[-1]
-    if len(padded) > 1 and _is_units_row(padded[-1], padded[-2]):
-        heading.names, heading.units = padded[-2], padded[-1]
+    heading.names = fitting[-1]
+    pairs = [pair for pair in pairwise(fitting) if _is_units_row(pair[1], pair[0])]
+    if pairs and (pairs[-1][1] is fitting[-1] or time_unit_in(fitting[-1][0]) is None):
+        heading.names, heading.units = pairs[-1]
         if _UNITS_KEY.fullmatch(heading.units[0]):
             heading.units[0] = ""
-    elif all(is_unit(cell) for cell in padded[-1] if cell) and seconds_in(padded[-1][0]):
-        heading.units = list(padded[-1])
+    elif all(is_unit(cell) for cell in fitting[-1] if cell) and seconds_in(fitting[-1][0]):
+        heading.units = list(fitting[-1])
     _add_preamble_units(heading, rows)
     return heading
 
@@ -74,11 +80,20 @@ def _cells(line: str, dialect: Dialect, width: int) -> list[str]:
     return cells
 
 
-def _fits(row: Sequence[str], kinds: str) -> bool:
-    needed = len(kinds.rstrip(MISSING + TEXT))
+def _is_header(row: Sequence[str], layout: Layout) -> bool:
+    kinds = layout.kinds
     if row[:1] == ["Sequence"]:
         return True
-    return len(row) >= needed and all(_NOT_COLUMNS.fullmatch(cell) for cell in row[len(kinds) :])
+    if len(row) < len(kinds.rstrip(MISSING + TEXT)) or _holds_samples(row, layout):
+        return False
+    is_title = kinds.count(NUMBER) > 1 and not any(row[1:]) and time_unit_in(row[0]) is None
+    return not is_title and all(_NOT_COLUMNS.fullmatch(cell) for cell in row[len(kinds) :])
+
+
+def _holds_samples(row: Sequence[str], layout: Layout) -> bool:
+    """Channels may be named 1 and 2, but not 1.5."""
+    cells = [cell for cell in row[: len(layout.kinds)] if re.search(r"\d[.,]\d", cell)]
+    return len(row) == len(layout.kinds) and any(layout.dialect.number(cell) is not None for cell in cells)
 
 
 def is_not_a_column(name: str) -> bool:
@@ -86,7 +101,7 @@ def is_not_a_column(name: str) -> bool:
 
 
 def _is_units_row(row: Sequence[str], above: Sequence[str]) -> bool:
-    filled = [cell for cell in row if cell and not cell[-1].isdigit()]
+    filled = [cell for cell in row if cell and not re.match(r"[-+.]?\d", cell)]
     named = all(name for name, cell in zip(above[1:], row[1:], strict=True) if cell)
     if not named or (time_unit_in(row[0]) is not None and not is_unit(row[0])):
         return False

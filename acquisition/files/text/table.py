@@ -8,7 +8,7 @@ from acquisition.files.columns import adopt_stated_rate, assign_roles
 from acquisition.files.labels import make_channels
 from acquisition.files.reader import CaptureFile, Contents, quoted
 from acquisition.files.text.body import GAP, SKIP, STOP, Body
-from acquisition.files.text.cells import DATE, MISSING, NUMBER, STAMP
+from acquisition.files.text.cells import DATE, MISSING, NUMBER, STAMP, TEXT
 from acquisition.files.text.heading import is_not_a_column, read_heading
 from acquisition.files.text.layout import Layout, find_layout
 from acquisition.files.text.lines import TextFile
@@ -29,6 +29,9 @@ def read(file: CaptureFile) -> Contents:
     ]
     if not columns:
         raise SourceError("no column holds numbers. Export the samples as CSV, one row each.")
+    for k, kind in enumerate(layout.kinds):
+        if kind == TEXT and not is_not_a_column(heading.names[k]):
+            file.note(f"The column {quoted(heading.names[k])} does not hold plain numbers, and is left out.")
     names, units = [heading.names[k] for k in columns], [heading.units[k] for k in columns]
     text.note_encoding("".join(names + units))
     stamp_columns, stamps = _find_stamps(file, lines[layout.first_row :], layout)
