@@ -7,6 +7,7 @@ from acquisition import Channel
 
 _VOLTAGE_WORDS = re.compile(r"volt|spannung|tension|tensao")
 _CURRENT_WORDS = re.compile(r"current|strom|courant|corrente|corriente|\bamps?\b|ampere")
+_GENERIC = ("in1", "in2", "in3", "in ", "in_", "inp", "val", "var", "unt", "unn")  # input, value, untitled
 _MARK = r"(l?[1-3a-crst]){0,2}n?"
 _LINE_OF_LETTER = str.maketrans("abcrst", "123123")
 
@@ -16,8 +17,19 @@ def _plain(name: str) -> str:
     return re.sub(r"^\d+\s*[-.:]\s*|\s*[(\[]\s*[kmµu]?[va]\s*[)\]]$", "", name.strip().lower())
 
 
-def kind_of(channel: Channel) -> str:
-    """V for a voltage, A for a current, else empty. Scopes label a current probe's output as volts."""
+def kinds_of(channels: Sequence[Channel]) -> list[str]:
+    """For each channel: V for a voltage, A for a current, else empty."""
+    kinds = [_kind_of(channel) for channel in channels]
+    # One name that starts with V or I says little; three that differ only in a phase letter say enough.
+    for rows in phase_sets([channel.name for channel in channels]):
+        for row in rows:
+            if not (kinds[row] or channels[row].unit or _plain(channels[row].name).startswith(_GENERIC)):
+                kinds[row] = {"v": "V", "u": "V", "i": "A"}.get(_plain(channels[row].name)[0], "")
+    return kinds
+
+
+def _kind_of(channel: Channel) -> str:
+    """The name goes before a unit of volts, in which scopes also label a current probe's output."""
     if channel.unit not in ("V", ""):
         return channel.unit if channel.unit == "A" else ""
     name = _plain(channel.name)

@@ -8,13 +8,14 @@ from msgspec.structs import replace
 
 from acquisition import Channel, StreamInfo
 from acquisition.devices import SoundCardSettings
-from app.channel_names import kind_of, lines_named, phase_sets
+from app.channel_names import kinds_of, lines_named, phase_sets
 from app.errors import InputError
 from app.setup import Calibration, Channels, Setup, SimulatorSource
 from meter import Correction, Wiring
 
 _WORDS = {"V": "voltage", "A": "current"}
 _MOST_LISTED = 24
+Rows = tuple[int, ...]
 
 
 class ChoiceNeeded(InputError):
@@ -104,35 +105,42 @@ def _find(info: StreamInfo, choice: str | int) -> int:
     raise ChoiceNeeded(f"{info.name} has no channel {choice}.\n{_listing(info)}")
 
 
-def _choose(info: StreamInfo, wanted: Channels) -> tuple[tuple[int, ...], tuple[int, ...], list[str]]:
-    given = {
-        unit: None if choices is None else tuple(_find(info, choice) for choice in choices)
-        for unit, choices in (("V", wanted.voltage), ("A", wanted.current))
-    }
-    taken = [row for rows in given.values() for row in rows or ()]
-    if len(set(taken)) < len(taken):
-        twice = next(row for row in taken if taken.count(row) > 1)
-        raise ChoiceNeeded(f"Channel {info.channels[twice].name} is chosen twice. {_listing(info)}")
-    free = [row for row in range(len(info.channels)) if row not in taken]
-    missing = [unit for unit, rows in given.items() if rows is None]
-    kinds = {row: kind_of(info.channels[row]) for row in free}
-    found = {unit: _pick([row for row in free if kinds[row] == unit], info, unit) for unit in missing}
-    rows = {unit: given[unit] or found.get(unit) or () for unit in given}
-    unlabelled = [row for row in free if not kinds[row] and not info.channels[row].unit]
+def _choose(info: StreamInfo, wanted: Channels) -> tuple[Rows, Rows, list[str]]:
+    voltages, currents = (
+        None if choices is None else tuple(_find(info, choice) for choice in choices)
+        for choices in (wanted.voltage, wanted.current)
+    )
+    taken = [*(voltages or ()), *(currents or ())]
+    if twice := [row for row in taken if taken.count(row) > 1]:
+        raise ChoiceNeeded(f"Channel {info.channels[twice[0]].name} is chosen twice. {_listing(info)}")
+    if voltages is not None and currents is not None:
+        return voltages, currents, []
 
-    if not missing or (rows["V"] and rows["A"] and len(rows["V"]) - len(rows["A"]) in (-1, 0, 1)):
-        if not missing or (len(rows["V"]) == 1) == (len(rows["A"]) == 1):
-            return rows["V"], rows["A"], []
-    elif len(info.channels) == 1 and unlabelled and len(missing) == 2:
+    kinds = {row: kind for row, kind in enumerate(kinds_of(info.channels)) if row not in taken}
+    unlabelled = [row for row, kind in kinds.items() if not kind and not info.channels[row].unit]
+    nothing_given = voltages is None and currents is None
+    if nothing_given and len(info.channels) == len(unlabelled) == 1:
         return (0,), (), ["The only channel is taken as a voltage."]
-    elif len(info.channels) == 2 and "A" not in kinds.values() and not taken and len(missing) == 2:
-        if info.live or (wanted.voltage_scale and wanted.current_scale):
-            return (0,), (1,), ["Nothing says which channel is which: the first is taken as the voltage."]
-    elif None not in found.values() and bool(rows["V"]) != bool(rows["A"]):
-        absent = "A" if rows["V"] else "V"
-        # Several channels in volts and none in amperes is what a scope with a current probe writes.
-        if absent not in missing or taken or not (unlabelled or len(rows["V"]) > 1):
-            return rows["V"], rows["A"], []
+    meant_as_pair = info.live or (wanted.voltage_scale and wanted.current_scale)
+    if nothing_given and meant_as_pair and len(kinds) == 2 and kinds[0] == kinds[1] != "A":
+        return (0,), (1,), ["Nothing says which channel is which: the first is taken as the voltage."]
+
+    notes: list[str] = []
+    if voltages is None:
+        voltages = _pick(info, [row for row, kind in kinds.items() if kind == "V"], "V", notes)
+    if currents is None:
+        currents = _pick(info, [row for row, kind in kinds.items() if kind == "A"], "A", notes)
+    if voltages and currents and (len(voltages) == 1) == (len(currents) == 1):
+        return voltages, currents, notes
+    # Several channels in volts and none in amperes is what a scope with a current probe writes.
+    other_may_hide = nothing_given and (unlabelled or len(voltages or ()) > 1)
+    if (
+        voltages is not None
+        and currents is not None
+        and bool(voltages) != bool(currents)
+        and not other_may_hide
+    ):
+        return voltages, currents, notes
     raise ChoiceNeeded(
         f"Cannot tell which channels of {info.name} to meter. {_listing(info)}\n"
         "Give --voltage and --current (names or numbers, or none), and --voltage-scale and --current-scale "
@@ -140,11 +148,13 @@ def _choose(info: StreamInfo, wanted: Channels) -> tuple[tuple[int, ...], tuple[
     )
 
 
-def _pick(candidates: list[int], info: StreamInfo, unit: str) -> tuple[int, ...] | None:
+def _pick(info: StreamInfo, candidates: list[int], unit: str, notes: list[str]) -> Rows | None:
     """The channels to use among those of one kind, or None if that is ambiguous."""
     sets = phase_sets([info.channels[row].name for row in candidates])
     if len(sets) == 1:
         return tuple(candidates[place] for place in sets[0][: 3 if unit == "V" else 4])
+    if len(candidates) in (2, 3):
+        notes.append(f"The {_WORDS[unit]}s are taken in the order in which they stand.")
     return tuple(candidates) if len(candidates) <= 3 else None
 
 

@@ -4,16 +4,23 @@ import threading
 from contextlib import contextmanager
 from itertools import islice, pairwise
 
+import nptdms
 import numpy as np
 import pytest
+import scipy.io
+import soundfile
 
 from acquisition import Source
 from acquisition.devices import NiDaq, SoundCard
+from acquisition.files import open_capture
 from acquisition.simulator import Simulator, preset
 from tests.acquisition.devices import known_load
 from tests.acquisition.devices.ni_server import NiServer
 from tests.acquisition.devices.reading import blocks_of
 from tests.acquisition.devices.virtual_sound_card import VirtualSoundCard
+
+FILE_RATE = 10_000
+LENGTH = 70_001  # More than one block.
 
 
 @contextmanager
@@ -38,11 +45,106 @@ def paced_simulator(folder):
 
 @contextmanager
 def unpaced_simulator(folder):
-    yield Simulator(preset("resistor").scenario, seconds=15, paced=False)
+    scenario = preset("resistor").scenario
+    yield Simulator(scenario, seconds=LENGTH / scenario.rate, paced=False)
+
+
+def capture(suffix, write, rate=None):
+    @contextmanager
+    def make(folder):
+        path = folder / f"capture{suffix}"
+        t = np.arange(LENGTH) / FILE_RATE
+        write(path, t, known_load.voltage(t), known_load.current(t))
+        yield open_capture(path, rate=rate)
+
+    return make
+
+
+def write_csv(path, t, v, i):
+    np.savetxt(path, np.column_stack([t, v, i]), "%.6f", ",", header="time,v,i", comments="")
+
+
+def write_lvm(path, t, v, i):
+    header = (
+        "LabVIEW Measurement\t\nWriter_Version\t2\nSeparator\tTab\nDecimal_Separator\t.\n"
+        "Multi_Headings\tNo\nX_Columns\tOne\n***End_of_Header***\t\n\t\n"
+        f"Channels\t2\t\t\nSamples\t{len(t)}\t{len(t)}\t\nX0\t0\t0\t\nDelta_X\t{t[1]}\t{t[1]}\t\n"
+        "***End_of_Header***\t\t\t\nX_Value\tv\ti\tComment"
+    )
+    np.savetxt(path, np.column_stack([t, v, i]), "%.6f", "\t", header=header, comments="")
+
+
+def write_npy(path, t, v, i):
+    np.save(path, np.column_stack([v, i]))
+
+
+def write_npz(path, t, v, i):
+    np.savez(path, t=t, v=v, i=i)
+
+
+def write_mat(path, t, v, i):
+    scipy.io.savemat(path, {"t": t, "v": v, "i": i})
+
+
+def write_sound(path, t, v, i):
+    soundfile.write(path, np.column_stack([v, i]), FILE_RATE, "PCM_24")
+
+
+def write_tdms(path, t, v, i):
+    timing = {"wf_increment": t[1]}
+    with nptdms.TdmsWriter(path) as writer:
+        for part in np.array_split(np.array([v, i]), 3, axis=1):
+            writer.write_segment(
+                [
+                    nptdms.ChannelObject("bench", name, row, timing)
+                    for name, row in zip("vi", part, strict=True)
+                ]
+            )
+
+
+def write_comtrade(path, t, v, i):
+    step = 2**-15
+    channels = [f"{n},{name},,,{unit},{step:.15f},0,0,-32767,32767,1,1,P" for n, name, unit in ("1vV", "2iA")]
+    start = "01/01/2020,00:00:00.000000"
+    lines = [
+        "bench,1,1999",
+        "2,2A,0D",
+        *channels,
+        "50",
+        "1",
+        f"{FILE_RATE},{len(t)}",
+        start,
+        start,
+        "BINARY",
+        "1",
+    ]
+    path.write_text("\n".join(lines) + "\n")
+    columns = np.round([np.arange(1, len(t) + 1), t * 1e6, v / step, i / step])
+    np.rec.fromarrays(columns, formats="<u4,<u4,<i2,<i2").tofile(path.with_suffix(".dat"))
+
+
+def write_spice(path, t, v, i):
+    header = (
+        f"Title: bench\nPlotname: Transient Analysis\nFlags: real\nNo. Variables: 3\nNo. Points: {len(t)}\n"
+        "Variables:\n\t0\ttime\ttime\n\t1\tv(line)\tvoltage\n\t2\ti(load)\tcurrent\nBinary:\n"
+    )
+    path.write_bytes(header.encode() + np.column_stack([t, v, i]).astype("<f8").tobytes())
 
 
 LIVE = {"nidaq": ni_daq, "soundcard": sound_card, "paced simulator": paced_simulator}
-FINITE = {"unpaced simulator": unpaced_simulator}
+FINITE = {
+    "unpaced simulator": unpaced_simulator,
+    "csv": capture(".csv", write_csv),
+    "lvm": capture(".lvm", write_lvm),
+    "npy": capture(".npy", write_npy, rate=FILE_RATE),
+    "npz": capture(".npz", write_npz),
+    "mat": capture(".mat", write_mat),
+    "wav": capture(".wav", write_sound),
+    "flac": capture(".flac", write_sound),
+    "tdms": capture(".tdms", write_tdms),
+    "comtrade": capture(".cfg", write_comtrade),
+    "spice": capture(".raw", write_spice),
+}
 SOURCES = LIVE | FINITE
 
 
@@ -106,6 +208,7 @@ def test_the_receiver_owns_each_block(source):
     later = first_blocks(source)
     source.close()
     assert (first.samples == 12345.0).all()
+    assert later
     assert not any((block.samples == 12345.0).any() for block in later)
 
 
@@ -133,9 +236,10 @@ def test_closing_is_always_safe_and_leaves_no_thread(source):
     assert threads() <= before
 
 
-@pytest.mark.parametrize("name", FINITE)
-def test_a_finite_source_delivers_its_length_and_stays_ended(name, tmp_path):
-    with FINITE[name](tmp_path) as source, source:
-        blocks = list(blocks_of(source))
-        assert source.read() is None
-    assert sum(block.end - block.index for block in blocks) == blocks[-1].end == source.info.length
+@pytest.mark.parametrize("kind", FINITE, indirect=True)
+def test_a_finite_source_delivers_its_length_and_stays_ended(source, kind):
+    info = source.open()
+    blocks = list(blocks_of(source))
+    assert source.read() is None
+    assert sum(block.end - block.index for block in blocks) == blocks[-1].end == LENGTH
+    assert info.length == pytest.approx(LENGTH, rel=0.05 if kind in ("csv", "lvm") else 0)
