@@ -64,6 +64,11 @@ class Ranges:
         number = _digits(value / 10.0**power, max(_DIGITS - 1 - decade + power, 0), signed)
         return Shown(number, _PREFIXES[power] + self.unit(unit))
 
+    def show_as_printed(self, value: float, unit: str) -> str:
+        """A published number under the live one's prefix, with no digits added."""
+        number = self.show(value, unit).number
+        return number.rstrip("0").rstrip(".") if "." in number else number
+
     def unit(self, unit: str) -> str:
         return _UNCALIBRATED.get(unit, unit) if self.uncalibrated else unit
 
@@ -74,6 +79,15 @@ def _decade(size: float) -> int:
 
 def _digits(value: float, decimals: int, signed: bool) -> str:
     return f"{value:{'+' if signed else ''}z.{decimals}f}".replace("-", "−")
+
+
+def brief(value: float, digits: int = 3, unit: str = "") -> str:
+    """With no trailing zeros, for ticks, cursors and knobs: 1.5k, or 1.5 kW."""
+    if math.isnan(value):
+        return NO_VALUE
+    power = 0 if 0.01 <= abs(value) < 1 else min(max(3 * (_decade(value) // 3), -12), 12)
+    number = f"{value / 10.0**power:.{digits}g}".replace("-", "−")
+    return f"{number}{' ' * bool(unit)}{_PREFIXES[power]}{unit}"
 
 
 def rate_text(rate: float) -> str:

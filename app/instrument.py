@@ -9,7 +9,7 @@ from typing import Literal
 from acquisition import Source, StreamInfo
 from app.errors import InputError
 from app.history import History
-from app.levels import LevelMonitor
+from app.levels import DeviceUser
 from app.log import Log, format_of, open_text
 from app.pipeline import Adjust, Pipeline, adopt_recorded
 from app.plan import Plan
@@ -19,7 +19,7 @@ from meter import Reading
 
 
 class Instrument:
-    """Any thread may call its methods. It starts only once `after` has let go of its device."""
+    """Any thread may call its methods. It starts only once those in `after` have let go of their devices."""
 
     def __init__(
         self,
@@ -27,14 +27,15 @@ class Instrument:
         *,
         source: Source | None = None,
         adjust: Adjust = adopt_recorded,
-        after: "Instrument | LevelMonitor | None" = None,
+        after: Sequence[DeviceUser] = (),
     ) -> None:
         self.setup, self._adjust = setup, adjust
         self.source = source or setup.make_source()
         self.state: Literal["opening", "running", "ended", "failed"] = "opening"
         self.error: Exception | None = None
         self.pipeline: Pipeline | None = None
-        self.latest: Reading | None = None
+        self.metered: tuple[Reading, Plan] | None = None
+        """The latest reading, with the plan that it was made under."""
         self.history = History()
         self.transport = Transport()
         self.log: Log | None = None
@@ -44,6 +45,10 @@ class Instrument:
         self._lock = threading.RLock()
         self._stopping = False
         self._thread = threading.Thread(target=self._run, name="meter", daemon=True)
+
+    @property
+    def latest(self) -> Reading | None:
+        return self.metered[0] if self.metered else None
 
     @property
     def info(self) -> StreamInfo | None:
@@ -140,9 +145,9 @@ class Instrument:
         return self.pipeline
 
     def _run(self) -> None:
-        if self._after:
-            self._after.join()
-            self._after = None
+        for user in self._after:
+            user.join()
+        self._after = ()
         start: float | None = 0.0
         try:
             while start is not None and not self._stopping:
@@ -169,15 +174,18 @@ class Instrument:
                 if self._stopping:
                     return
             self._begin_waiting_recording(pipeline)
-            self.history.reset_energy()
             metered_with: Setup | None = None
+            last_plan: Plan | None = None
             for reading in pipeline.readings():
                 if not pipeline.info.live and not self.transport.admit(reading.duration):
                     return
                 if pipeline.setup is not metered_with:
                     metered_with = pipeline.setup
                     self.history.restart()
-                self._publish(reading)
+                    if pipeline.plan != last_plan:  # other channels or scales do not add up with the old
+                        self.history.reset_energy()
+                    last_plan = pipeline.plan
+                self._publish(reading, pipeline.plan)
 
     def _begin_waiting_recording(self, pipeline: Pipeline) -> None:
         if self._record_to:
@@ -187,9 +195,9 @@ class Instrument:
                 self._messages.put(str(error))
             self._record_to = None
 
-    def _publish(self, reading: Reading) -> None:
+    def _publish(self, reading: Reading, plan: Plan) -> None:
         self.history.add(reading)
-        self.latest = reading
+        self.metered = reading, plan
         with self._lock:
             try:
                 if self.log:

@@ -1,8 +1,9 @@
 """How quantities are grouped into tables, on the panel, in the terminal and in reports."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from meter import Quantity, catalogue
+from meter.quantity import Theory
 
 # Campanhol's Table I: a heading, then the combined, fundamental and nonfundamental keys.
 IEEE_GRID = (
@@ -44,6 +45,10 @@ def sections(wiring: str, srf: bool) -> list[Section]:
     ]
     found[0].quantities.insert(0, catalogue.quantities()["f"])
     return found
+
+
+def theories_of(wiring: str, prefix: str) -> list[Theory[Any]]:
+    return [theory for own, theory in catalogue.groups(wiring) if own == prefix]
 
 
 def headline_keys(wiring: str, prefix: str) -> list[str]:

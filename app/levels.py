@@ -1,12 +1,18 @@
 """The level of each input of a device, before anything is known of what it measures."""
 
 import threading
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from acquisition import Channel, Source, SourceError, StreamInfo
 from acquisition.thread import Acquisition
+
+
+class DeviceUser(Protocol):
+    """A thread that holds a device until it ends."""
+
+    def join(self, timeout: float | None = None) -> None: ...
 
 
 class Level(NamedTuple):
@@ -19,7 +25,7 @@ class Level(NamedTuple):
 class LevelMonitor:
     """Opens the device on a thread of its own, once `after` has let go of it."""
 
-    def __init__(self, source: Source, after: "LevelMonitor | None" = None) -> None:
+    def __init__(self, source: Source, after: DeviceUser | None = None) -> None:
         self.info: StreamInfo | None = None
         self.levels: list[Level] = []
         self.message = "Opening…"
@@ -36,7 +42,7 @@ class LevelMonitor:
     def _tell(self, message: str) -> None:
         self.message = message
 
-    def _run(self, source: Source, after: "LevelMonitor | None") -> None:
+    def _run(self, source: Source, after: DeviceUser | None) -> None:
         if after:
             after.join()
         if self._stopping.is_set():

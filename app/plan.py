@@ -33,7 +33,7 @@ class Plan:
     uncalibrated: bool
     """Some channel is in fractions of a converter's full scale, and no scale was given for it."""
     from_sound_card: bool
-    notes: tuple[str, ...]
+    notes: tuple[str, ...] = dataclasses.field(compare=False)
 
     @property
     def rows(self) -> list[int]:

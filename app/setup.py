@@ -14,7 +14,7 @@ from msgspec.structs import replace
 from acquisition import Source
 from acquisition.devices import NiDaq, NiDaqSettings, SoundCard, SoundCardSettings
 from acquisition.files import open_capture
-from acquisition.simulator import Scenario, Simulator, preset
+from acquisition.simulator import Scenario, Simulator, preset, presets
 from app.errors import InputError
 from app.storage import write_atomically
 from meter import Correction, Settings
@@ -37,7 +37,8 @@ class SimulatorSource(_Table, frozen=True, kw_only=True, tag_field="kind", tag="
 
     @property
     def title(self) -> str:
-        return "Simulator" if self.scenario else preset(self.preset).title
+        named = presets().get(self.preset) if self.scenario else preset(self.preset)
+        return named.title if named and self.scenario in (None, named.scenario) else "Simulator"
 
 
 class FileSource(_Table, frozen=True, kw_only=True, tag_field="kind", tag="file"):

@@ -14,13 +14,13 @@ def config_folder() -> Path:
     return Path(os.environ.get("NONSINE_CONFIG_DIR") or user_config_path("nonsine", appauthor=False))
 
 
-def write_atomically(path: Path, text: str) -> None:
+def write_atomically(path: Path, content: str | bytes) -> None:
     """After a crash or on a full disk, the file is either the old one or the new one."""
     try:
         with tempfile.TemporaryDirectory(dir=path.parent, prefix=".nonsine-") as folder:
             draft = Path(folder) / "draft"
-            with draft.open("w", encoding="utf-8", newline="") as file:
-                file.write(text)
+            with draft.open("wb") as file:
+                file.write(content.encode(errors="replace") if isinstance(content, str) else content)
                 file.flush()
                 os.fsync(file.fileno())
             draft.replace(path)

@@ -1,0 +1,83 @@
+"""Starts Qt and runs the panel."""
+
+import gc
+import signal
+import sys
+from importlib.resources import files
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QIcon, QPixmap
+from PySide6.QtWidgets import QApplication
+
+from app.errors import InputError
+from app.pipeline import Adjust
+from app.setup import Setup
+from ui.panel.bench import Bench
+
+if TYPE_CHECKING:
+    from ui.panel.window import Window
+
+_SWITCH_SECONDS = 0.001  # the meter gives up the interpreter many times a window, and must get it back soon
+_SCREENSHOT_SIZE = (1366, 768)
+
+
+def make_application() -> QApplication:
+    """Also for benchmarks, so that they measure what users get."""
+    application = QApplication(["nonsine"])
+    application.setApplicationName("nonsine")
+    sys.setswitchinterval(_SWITCH_SECONDS)
+    return application
+
+
+def open_window(bench: Bench) -> "Window":
+    # Imported only now, so that the first window is metered meanwhile.
+    from pyqtgraph.util.garbage_collector import GarbageCollector
+
+    from ui.panel.window import Window
+
+    icon = QPixmap()
+    icon.loadFromData((files("resources") / "icon.svg").read_bytes())
+    QApplication.setWindowIcon(QIcon(icon))
+    window = Window(bench)
+    gc.freeze()
+    # Qt crashes if another thread collects its objects.
+    window.setProperty("collector", GarbageCollector())
+    window.show()
+    return window
+
+
+def run_panel(setup: Setup | None, adjust: Adjust, screenshot: Path | None) -> None:
+    """With no setup, the panel comes back as it was left. A screenshot neither uses nor changes that state."""
+    application = make_application()
+    bench = Bench(setup, adjust, remember=screenshot is None)
+    window = open_window(bench)
+    signal.signal(signal.SIGINT, lambda *_: application.exit())
+    try:
+        if screenshot:
+            _photograph(application, window, screenshot)
+        else:
+            application.exec()
+    finally:
+        window.shut_down()
+
+
+def _photograph(application: QApplication, window: "Window", path: Path) -> None:
+    from ui.panel.widgets.picture import save_png
+
+    def look() -> None:
+        if window.bench.instrument.error or (window.tabs.frames_drawn and not window.tabs.view.excuse.text()):
+            timer.stop()
+            QTimer.singleShot(300, application.exit)
+
+    window.resize(*_SCREENSHOT_SIZE)
+    timer = QTimer(interval=20)
+    timer.timeout.connect(look)
+    timer.start()
+    application.exec()
+    if error := window.bench.instrument.error:
+        raise error
+    if not window.bench.snapshot:
+        raise InputError("The panel was closed before its first reading.")
+    save_png(window.grab(), path)

@@ -1,0 +1,253 @@
+"""The menus, the toolbar and their shortcuts."""
+
+import html
+from collections.abc import Callable
+from functools import partial
+from importlib.metadata import version
+from typing import TYPE_CHECKING
+
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QApplication, QMenu, QSizePolicy, QToolBar, QToolButton, QWidget
+
+from acquisition.simulator import presets
+from app.layout import sections
+from app.setup import SimulatorSource
+from ui.panel import filing
+from ui.panel.bench import MODES, prefixes
+from ui.panel.dialogs.prompts import inform
+from ui.panel.dialogs.settings import SettingsDialog
+from ui.panel.notices import all_notes
+from ui.panel.views import VIEWS
+from ui.panel.widgets.controls import Choice
+
+if TYPE_CHECKING:
+    from ui.panel.window import Window
+
+_ABOUT = (
+    "A power analyzer that shows every rival power theory side by side. MIT licence.\n\n"
+    "It is no certified instrument, and has not been tried on a physical card."
+)
+
+
+class Commands:
+    """`actions` go by their titles, without & and …."""
+
+    def __init__(self, window: "Window") -> None:
+        self._window, self._bench = window, window.bench
+        self.actions: dict[str, QAction] = {}
+        for title, fill in (
+            ("&File", self._file),
+            ("&Source", self._source),
+            ("&Meter", self._meter),
+            ("&View", self._view),
+            ("&Help", self._help),
+        ):
+            fill(window.menuBar().addMenu(title))
+        self._make_toolbar()
+
+    def _add(
+        self, menu: QMenu, title: str, run: Callable[[], object], keys: str = "", checkable: bool = False
+    ) -> QAction:
+        action = self.actions[title.replace("&", "").rstrip("…")] = QAction(
+            title, self._window, checkable=checkable
+        )
+        action.setShortcut(QKeySequence(keys))
+        action.setToolTip(f"{action.toolTip()} ({keys})" if keys else "")
+        action.triggered.connect(lambda: self._bench.attempt(run))
+        menu.addAction(action)
+        return action
+
+    def _switch(self, menu: QMenu, title: str, key: str, default: bool, keys: str = "") -> None:
+        def flip() -> None:
+            self._bench.memory.set(key, action.isChecked())
+            self._window.restyle_all()
+
+        action = self._add(menu, title, flip, keys, checkable=True)
+        action.setChecked(self._bench.memory.get(key, default))
+
+    def _file(self, menu: QMenu) -> None:
+        window, bench = self._window, self._bench
+        self._add(menu, "&Open…", window.opener.ask_for_files, "Ctrl+O")
+        self.recent = menu.addMenu("Open &recent")
+        self.recent.aboutToShow.connect(self._list_recent)
+        self._add(menu, "&Save the setup…", lambda: filing.save_setup(window, bench), "Ctrl+S")
+        menu.addSeparator()
+        self._add(menu, "Re&cord", lambda: filing.toggle_recording(window, bench), "Ctrl+R", checkable=True)
+        self._add(menu, "&Log", lambda: filing.toggle_log(window, bench), "Ctrl+L", checkable=True)
+        self._add(menu, "Re&port…", lambda: filing.save_report(window, bench), "Ctrl+P")
+        self._add(
+            menu,
+            "Save the &view as PNG…",
+            lambda: filing.save_picture(window, bench, window.face),
+            "Ctrl+Shift+S",
+        )
+        self._add(menu, "Copy the view's &tables", self._copy, "Ctrl+C")
+        menu.addSeparator()
+        self._add(menu, "&Quit", window.close, "Ctrl+Q")
+
+    def _source(self, menu: QMenu) -> None:
+        opener = self._window.opener
+        self.sources = QMenu(self._window)
+        self.sources.aboutToShow.connect(self._list_presets)
+        self.sources.setTitle("&Change to")
+        menu.addMenu(self.sources)
+        self._add(menu, "&Device…", opener.device, "Ctrl+D")
+        self._add(menu, "C&hannels…", opener.channels, "Ctrl+I")
+        self._add(menu, "Cali&brate…", opener.calibration)
+        self._add(
+            menu,
+            "&Restart",
+            lambda: opener.guarded(lambda: self._bench.open(self._bench.setup), "Restarting"),
+            "F5",
+        )
+        menu.addSeparator()
+        self._add(menu, "One window back", lambda: self._window.replay.step(False), ",")
+        self._add(menu, "One window on", lambda: self._window.replay.step(True), ".")
+
+    def _meter(self, menu: QMenu) -> None:
+        bench = self._bench
+        self._add(menu, "&Hold", lambda: bench.hold(not bench.held), "Space", checkable=True)
+        self._add(menu, "&Reference", self._toggle_reference, "R", checkable=True)
+        self._add(menu, "&Next phase", self._next_phase, "P")
+        self._add(menu, "Start the statistics &again", bench.reset_statistics)
+        menu.addSeparator()
+        self._add(menu, "&Settings…", lambda: SettingsDialog(self._window, bench), "Ctrl+M")
+
+    def _view(self, menu: QMenu) -> None:
+        window = self._window
+        views = menu.addMenu("&Go to")
+        for k, (key, view) in enumerate(VIEWS.items(), 1):
+            self._add(views, view.title, partial(window.tabs.select, key), f"Ctrl+{k % 10}")
+        self.theories = menu.addMenu("&Theories shown")
+        self.theories.aboutToShow.connect(self._list_theories)
+        self._switch(menu, "Lo&garithmic spectra", "log spectra", True, "G")
+        self._switch(menu, "&Cursors", "cursors", False, "C")
+        menu.addSeparator()
+        for title, keys in (("Knobs", "K"), ("Lessons", "L")):
+            self._add(menu, f"&{title}", partial(window.toggle_dock, title), keys, checkable=True)
+        self._add(menu, "Previous lesson", partial(window.turn_page, -1), "PgUp")
+        self._add(menu, "Next lesson", partial(window.turn_page, 1), "PgDown")
+        menu.addSeparator()
+        self._switch(menu, "L&ight theme", "light", False, "T")
+        self._switch(menu, "&Projector mode", "projector", False, "F9")
+        self._add(menu, "&Full screen", window.toggle_full_screen, "F11")
+
+    def _help(self, menu: QMenu) -> None:
+        window = self._window
+        self._add(menu, "&Notes on this source", lambda: inform(window, all_notes(self._bench)), "F1")
+        self._add(menu, "&About", lambda: inform(window, f"nonsine {version('nonsine')}\n\n{_ABOUT}"))
+
+    def _make_toolbar(self) -> None:
+        self.toolbar = bar = QToolBar("Toolbar", movable=False)
+        bar.setObjectName("toolbar")
+        self._window.addToolBar(bar)
+        bar.toggleViewAction().setVisible(False)
+        self.source = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.source.setMenu(self.sources)
+        bar.addWidget(self.source)
+        for name in ("Open", "", "Hold", "Record", "Log", ""):
+            bar.addAction(self.actions[name]) if name else bar.addSeparator()
+        self.actions["Open"].setIconText("Open…")
+        self.button("Record").setObjectName("alarm")
+        self.phase = Choice({}).when_chosen(lambda prefix: self._look("prefix", prefix))
+        self._phase_action = bar.addWidget(self.phase)
+        self.mode = Choice(MODES).when_chosen(lambda mode: self._look("mode", mode))
+        self.mode.setToolTip("What the readouts and the theories' tables show")
+        bar.addWidget(self.mode)
+        bar.addAction(self.actions["Reference"])
+        self.actions["Reference"].setToolTip("Keep these values, and show the differences from them (R)")
+        space = QWidget()
+        space.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+        bar.addWidget(space)
+        bar.addActions([self.actions[name] for name in ("Knobs", "Lessons", "Report")])
+
+    def button(self, name: str) -> QWidget:
+        return self.toolbar.widgetForAction(self.actions[name])
+
+    def refresh(self) -> None:
+        """The controls follow the instrument, which can also end a log or a capture by itself."""
+        bench, instrument, actions = self._bench, self._bench.instrument, self.actions
+        checked = {
+            "Hold": bench.held,
+            "Record": instrument.is_recording,
+            "Log": instrument.log is not None,
+            "Reference": bench.reference is not None,
+            **{title: not dock.isHidden() for title, dock in self._window.docks.items()},
+        }
+        for name, state in checked.items():
+            actions[name].setChecked(state)
+        actions["Hold"].setIconText("Run" if bench.held else "Hold")
+        for name in ("Hold", "Record", "Log", "Reference", "Report"):
+            actions[name].setEnabled(bench.snapshot is not None)
+        for name in ("One window back", "One window on"):
+            actions[name].setEnabled(bench.is_capture)
+        actions["Channels"].setEnabled(bench.scenario is None)
+        actions["Calibrate"].setEnabled(bench.is_device)
+        offered = prefixes(bench.snapshot.reading.wiring) if bench.snapshot else ("",)
+        self.phase.offer({prefix: prefix.rstrip(".").capitalize() for prefix in offered}, bench.prefix)
+        self._phase_action.setVisible(len(offered) > 1)
+        self.mode.select(bench.mode)
+        self._name_source()
+
+    def _name_source(self) -> None:
+        source, info = self._bench.instrument.setup.source, self._bench.instrument.info
+        name = source.title if isinstance(source, SimulatorSource) else info.name if info else "Source"
+        if self._bench.setup.source != source:
+            name += ", changed"
+        self.source.setText(
+            (name if len(name) <= 44 else f"{name[:24]}…{name[-19:]}").replace("&", "&&") + "  ▾"
+        )
+
+    def _look(self, name: str, value: str) -> None:
+        setattr(self._bench, name, value)
+        self._bench.touch()
+
+    def _next_phase(self) -> None:
+        offered = prefixes(self._bench.needs_reading().reading.wiring)
+        self._look("prefix", offered[(offered.index(self._bench.prefix) + 1) % len(offered)])
+
+    def _toggle_reference(self) -> None:
+        bench = self._bench
+        bench.reference = dict(bench.needs_reading().values) if bench.reference is None else None
+        bench.touch()
+
+    def _copy(self) -> None:
+        if words := self._window.tabs.view.tables_as_text():
+            QApplication.clipboard().setText(words)
+        else:
+            self._bench.tell("This view has no table to copy.")
+
+    def _list_presets(self) -> None:
+        if not self.sources.isEmpty():
+            return
+        groups: dict[str, QMenu] = {}
+        self.sources.addSection("Simulator")
+        for name, preset in presets().items():
+            if preset.group not in groups:
+                groups[preset.group] = self.sources.addMenu(preset.group)
+                groups[preset.group].setToolTipsVisible(True)
+            action = groups[preset.group].addAction(preset.title, partial(self._window.opener.preset, name))
+            action.setToolTip(f"<p>{html.escape(preset.description)}</p>")
+        self.sources.addSeparator()
+        self.sources.addActions([self.actions["Device"], self.actions["Open"]])
+
+    def _list_recent(self) -> None:
+        self.recent.clear()
+        for paths in self._window.opener.recent():
+            title = " + ".join([str(paths[0]), *(path.name for path in paths[1:])])
+            self.recent.addAction(title.replace("&", "&&"), partial(self._window.opener.files, paths))
+        if self.recent.isEmpty():
+            self.recent.addAction("Nothing yet").setEnabled(False)
+
+    def _list_theories(self) -> None:
+        self.theories.clear()
+        snapshot = self._bench.snapshot
+        listed = sections(snapshot.reading.wiring, snapshot.has_srf) if snapshot else sections("1p2w", False)
+        for name, title in {section.name: section.title for section in listed if section.name}.items():
+            action = self.theories.addAction(title, partial(self._toggle_theory, name))
+            action.setCheckable(True)
+            action.setChecked(name not in self._bench.hidden)
+
+    def _toggle_theory(self, name: str) -> None:
+        self._bench.hidden ^= {name}
+        self._bench.touch()

@@ -1,0 +1,81 @@
+"""The import dialog: a preview of a capture's channels, their mapping and scales, and the rate."""
+
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+from msgspec.structs import replace
+from PySide6.QtCore import QPointF
+from PySide6.QtGui import QPainter, QPaintEvent, QPolygonF
+from PySide6.QtWidgets import QWidget
+
+from app.errors import InputError
+from app.formatting import brief, rate_text
+from app.plan import describe, make_plan
+from app.preview import Preview
+from app.roles import roles_of
+from app.setup import Channels, FileSource, Setup
+from meter.arrays import Reals
+from ui.panel import theme
+from ui.panel.dialogs.channel_table import ChannelTable
+from ui.panel.dialogs.prompts import Form
+from ui.panel.widgets.controls import column, plain, row
+from ui.panel.widgets.number import NumberEdit
+
+
+class Sparkline(QWidget):
+    def __init__(self, samples: Reals) -> None:
+        super().__init__()
+        self._samples = samples[:: max(len(samples) // 1000, 1)]
+        self.setMinimumSize(12 * theme.size(), 3 * theme.size())
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), theme.colour("card"))
+            if len(self._samples) > 1:
+                low, span = self._samples.min(), np.ptp(self._samples) or 1.0
+                xs = np.linspace(2, self.width() - 2, len(self._samples))
+                ys = (1 - (self._samples - low) / span) * (self.height() - 6) + 3
+                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+                painter.setPen(theme.colour("accent"))
+                painter.drawPolyline(QPolygonF([QPointF(x, y) for x, y in zip(xs, ys, strict=True)]))
+
+
+class ImportDialog(Form):
+    def __init__(
+        self, parent: QWidget, setup: Setup, preview: Preview, chosen: Callable[[Setup], object]
+    ) -> None:
+        super().__init__(parent, "Channels of the capture")
+        assert isinstance(setup.source, FileSource)
+        self._setup, self._source, self._preview, self._chosen = setup, setup.source, preview, chosen
+        info = preview.info
+        own = rate_text(preview.own_rate) if preview.own_rate else "none"
+        self.rate = NumberEdit("Sample rate", setup.source.rate, blank=f"the file has {own}")
+        self.rate.setFixedWidth(17 * theme.size())
+        wiring: str = setup.channels.wiring or "1p2w"
+        roles: dict[str, str] = {}
+        for channels in (Channels(), setup.channels):
+            with suppress(InputError):
+                plan = make_plan(info, replace(setup, channels=channels))
+                wiring, roles = plan.wiring.kind, roles_of(plan)
+        known = [samples[np.isfinite(samples)] for samples in preview.samples]
+        spans = [f"{brief(x.min())} to {brief(x.max())}" if len(x) else "empty" for x in known]
+        more: dict[str, list[QWidget]] = {
+            "Its first samples": [Sparkline(x) for x in known],
+            "Span": [plain(span, "muted") for span in spans],
+        }
+        self.table = ChannelTable()
+        self.table.fill(
+            {channel.name: describe(channel) for channel in info.channels}, setup, wiring, roles, more
+        )
+        name = plain(info.name, "heading", wrap=True)
+        self.resize(min(80 * theme.size(), parent.width()), min(210 + 42 * len(known), 620))
+        self.show_with(column(row((name, 1), "Sample rate (S/s)", self.rate), (self.table, 1)))
+
+    def apply(self) -> None:
+        rate = self.rate.value() if self._preview.own_rate else self.rate.required()
+        if rate is not None and rate <= 0:
+            raise InputError("The sample rate must be above zero.")
+        setup = self.table.applied_to(replace(self._setup, source=replace(self._source, rate=rate)))
+        make_plan(self._preview.info, setup)
+        self._chosen(setup)

@@ -1,0 +1,104 @@
+"""Questions, warnings and file names."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QLayout, QMessageBox, QWidget
+
+from app.errors import USER_ERRORS
+from ui.panel.widgets.controls import column, plain
+
+_Button = QMessageBox.StandardButton
+
+
+class Form(QDialog):
+    """OK calls `apply`. If that refuses, the dialog stays open and shows why."""
+
+    def __init__(self, parent: QWidget, title: str, ok: str = "OK") -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.problem = plain(style="problem", wrap=True)
+        self._buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.ok = self._buttons.addButton(ok, QDialogButtonBox.ButtonRole.AcceptRole)
+        self.ok.setDefault(True)
+        self._buttons.accepted.connect(self.accept)
+        self._buttons.rejected.connect(self.reject)
+        self.is_open = True
+        """Background work may finish after the dialog has gone."""
+
+    def show_with(self, content: QLayout) -> None:
+        layout = column((content, 1), self.problem, self._buttons)
+        layout.setContentsMargins(12, 12, 12, 12)
+        self.setLayout(layout)
+        _open(self)
+
+    def apply(self) -> None:
+        raise NotImplementedError
+
+    def refuse(self, error: Exception) -> None:
+        if self.is_open:
+            self.problem.setText(str(error))
+
+    def accept(self) -> None:
+        try:
+            self.apply()
+        except USER_ERRORS as error:
+            self.refuse(error)
+        else:
+            super().accept()
+
+    def done(self, result: int) -> None:
+        self.is_open = False
+        super().done(result)
+
+
+def warn(parent: QWidget, words: str) -> None:
+    _open(_box(parent, QMessageBox.Icon.Warning, words, _Button.Ok))
+
+
+def inform(parent: QWidget, words: str) -> None:
+    _open(_box(parent, QMessageBox.Icon.NoIcon, words, _Button.Ok))
+
+
+def confirm(parent: QWidget, question: str, agreed: Callable[[], object]) -> None:
+    box = _box(parent, QMessageBox.Icon.Question, question, _Button.Yes | _Button.Cancel)
+    box.setDefaultButton(_Button.Cancel)
+    box.finished.connect(lambda answer: agreed() if answer == _Button.Yes else None)
+    _open(box)
+
+
+def ask_to_open(
+    parent: QWidget, title: str, filters: list[str], chosen: Callable[[list[Path]], object]
+) -> None:
+    dialog = QFileDialog(parent, title)
+    dialog.setFileMode(QFileDialog.FileMode.ExistingFiles)
+    dialog.setNameFilters([*filters, "All files (*)"])
+    dialog.accepted.connect(lambda: chosen([Path(name) for name in dialog.selectedFiles()]))
+    _open(dialog)
+
+
+def ask_to_save(
+    parent: QWidget, title: str, kinds: Mapping[str, str], name: str, chosen: Callable[[Path], object]
+) -> None:
+    """`kinds` are titles by suffix. The dialog itself asks before a file is replaced."""
+    suffixes = {f"{kind} (*.{suffix})": suffix for suffix, kind in kinds.items()}
+    dialog = QFileDialog(parent, title)
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setNameFilters(list(suffixes))
+    dialog.setDefaultSuffix(next(iter(kinds)))
+    dialog.selectFile(name)
+    dialog.filterSelected.connect(lambda kind: dialog.setDefaultSuffix(suffixes[kind]))
+    dialog.accepted.connect(lambda: chosen(Path(dialog.selectedFiles()[0])))
+    _open(dialog)
+
+
+def _box(parent: QWidget, icon: QMessageBox.Icon, words: str, buttons: _Button) -> QMessageBox:
+    box = QMessageBox(icon, "nonsine", words, buttons, parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    return box
+
+
+def _open(dialog: QDialog) -> None:
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.open()

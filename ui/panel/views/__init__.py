@@ -1,0 +1,28 @@
+"""One module for each tab of the panel."""
+
+from typing import Any
+
+from ui.panel.views.base import View
+from ui.panel.views.compare import CompareView
+from ui.panel.views.compensation import CompensationView
+from ui.panel.views.currents import CurrentsView
+from ui.panel.views.energy import EnergyView
+from ui.panel.views.harmonics import HarmonicsView
+from ui.panel.views.overview import OverviewView
+from ui.panel.views.phasors import PhasorsView
+from ui.panel.views.statistics import StatisticsView
+from ui.panel.views.trend import TrendView
+from ui.panel.views.window_lab import WindowLabView
+
+VIEWS: dict[str, type[View[Any]]] = {
+    "overview": OverviewView,
+    "currents": CurrentsView,
+    "compare": CompareView,
+    "harmonics": HarmonicsView,
+    "phasors": PhasorsView,
+    "compensation": CompensationView,
+    "windows": WindowLabView,
+    "trend": TrendView,
+    "statistics": StatisticsView,
+    "energy": EnergyView,
+}

@@ -1,0 +1,143 @@
+"""A theory's currents as waveforms that add up to the measured one, and as a polygon."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from PySide6.QtWidgets import QGridLayout, QLayout
+
+from app import scope
+from app.layout import theories_of
+from meter import Reading, catalogue
+from meter.reading import Decomposition
+from ui.panel.snapshot import Snapshot
+from ui.panel.views.base import View
+from ui.panel.widgets.controls import Choice, column, plain, row
+from ui.panel.widgets.diagram import Leg, Polygon
+from ui.panel.widgets.grid import Cell, Grid, Row, heading, label, value
+from ui.panel.widgets.plot import Plot, Series
+
+THEORY = "theory of the currents"
+_MOST_PARTS = 6
+_BIDIRECTIONAL_POWERS = ("P_A", "D_sA", "Q_rA", "P_B", "D_sB", "Q_rB", "S_F")  # Czarnecki–Świetlicki, Fig. 11
+
+
+class Split(NamedTuple):
+    theory: str
+    currents: Decomposition
+    traces: list[scope.Trace]
+    """Of one phase: the measured current, the sum of the parts, then each part."""
+    milliseconds: float
+
+
+def split(reading: Reading, theory: str, phase: int) -> Split:
+    currents, window = reading.currents(theory, phase), reading.window
+    rows = np.array([currents.current, *(part.samples for part in currents.parts)])
+    rows = (rows if rows.ndim == 2 else rows[:, phase - 1])[:, window.inside]
+    start, length = scope.trigger(window.samples[:, window.inside], reading)
+    traces = scope.traces(np.vstack([rows[0], rows[1:].sum(axis=0), rows[1:]]), start, length, window.rate)
+    return Split(theory, currents, traces, 1000 * length / window.rate)
+
+
+class CurrentsView(View[Split]):
+    title = "Currents"
+    needs_lock = needs_load = True
+
+    def build(self) -> QLayout:
+        self.theory = Choice({}).when_chosen(lambda name: self.keep(THEORY, name))
+        self.note = plain(style="muted", wrap=True)
+        self.whole = Plot("ms")
+        self.parts = [Plot("ms") for _ in range(_MOST_PARTS)]
+        self._places = QGridLayout()
+        self._places.setSpacing(5)
+        self._count = 0
+        for plot in self.parts:
+            plot.follow(self.whole)
+        self.table, self.polygons = Grid(), (Polygon(), Polygon())
+        beside = column(self.table, *((polygon, 1) for polygon in self.polygons))
+        return column(row("Theory", self.theory, (self.note, 1)), (row((self._places, 2), (beside, 1)), 1))
+
+    def job(self, snapshot: Snapshot) -> Callable[[], Split]:
+        wiring = snapshot.reading.wiring
+        titles = {
+            each.name: each.title for each in theories_of(wiring, snapshot.phase_prefix) if each.currents
+        }
+        of_all = {
+            catalogue.TOTAL + each.name: f"{each.title}, three phases"
+            for each in theories_of(wiring, catalogue.TOTAL)
+            if each.currents
+        }
+        wanted = self.bench.memory.get(THEORY, "czarnecki")
+        if snapshot.is_total and catalogue.TOTAL + wanted in of_all and not self.theory.count():
+            self.bench.memory.set(THEORY, wanted := catalogue.TOTAL + wanted)
+        self.theory.offer(titles | of_all, wanted if of_all else wanted.removeprefix(catalogue.TOTAL))
+        theory = self.theory.key
+        return lambda: split(snapshot.reading, theory, snapshot.phase)
+
+    def present(self, snapshot: Snapshot, prepared: Split) -> None:
+        parts, (measured, summed, *traces) = prepared.currents.parts, prepared.traces
+        of_all = prepared.theory.startswith(catalogue.TOTAL)
+        note = "The parts add up to the measured current. They are orthogonal, so their squares add up too."
+        if snapshot.prefix:
+            note += (
+                f" The waveforms are those of L{snapshot.phase}" + "; rms values cover all three." * of_all
+            )
+        self.note.setText(note.removesuffix(".") + ".")
+        self._place(len(parts))
+        unit, across = snapshot.ranges.unit("A"), (0, prepared.milliseconds)
+        peak = max(float(np.abs(trace.values).max()) for trace in prepared.traces)
+        both = [Series(*measured, "muted", "measured"), Series(*summed, "text", "sum of the parts", "dashed")]
+        self.whole.draw("i", unit, both, across, (-peak, peak))
+        for k, (plot, part, trace) in enumerate(zip(self.parts, parts, traces, strict=False)):
+            plot.draw(f"{part.symbol}, {part.name}", unit, [Series(*trace, k)], across, (-peak, peak))
+        self.table.set_rows(_rms_rows(snapshot, prepared.currents))
+        legs = [Leg("I" + part.symbol[1:], prepared.currents.rms[k], k) for k, part in enumerate(parts)]
+        self.polygons[0].draw("Rms currents", "I", legs)
+        self.polygons[1].draw("Powers", "S", _power_legs(snapshot, prepared.theory))
+
+    def _place(self, count: int) -> None:
+        if count == self._count:
+            return
+        self._count, columns = count, 1 if count <= 3 else 2
+        shown = [self.whole, *self.parts[:count]]
+        for plot in (self.whole, *self.parts):
+            self._places.removeWidget(plot)
+        lead = len(shown) % columns  # with an odd number, the measured current has a row to itself
+        self._places.addWidget(self.whole, 0, 0, 1, 1 + lead)
+        for k, plot in enumerate(shown[1:], 1 + lead):
+            self._places.addWidget(plot, *divmod(k, columns))
+        for k in range(4):
+            self._places.setRowStretch(k, int(k * columns < len(shown) + lead))
+            self._places.setColumnStretch(k, int(k < columns))
+        for plot in self.parts:
+            plot.setVisible(plot in shown)
+
+
+def _rms_rows(snapshot: Snapshot, currents: Decomposition) -> list[Row]:
+    whole = math.hypot(*currents.rms)
+
+    def cells(rms: float) -> list[Cell]:
+        share = (rms / whole) ** 2 if whole else None
+        return [*value(snapshot.ranges.show(rms, "A")), *value(snapshot.ranges.show(share, "%"))]
+
+    rows: list[Row] = [
+        [heading("Current", 2), label("rms", right=True), Cell(), label("of I²", right=True), Cell()]
+    ]
+    for k, (part, rms) in enumerate(zip(currents.parts, currents.rms, strict=True)):
+        rows.append([Cell("I" + part.symbol[1:], k, bold=True), label(part.name), *cells(rms)])
+    return [*rows, [Cell("I", bold=True), label("all together"), *cells(whole)]]
+
+
+def _power_legs(snapshot: Snapshot, key: str) -> list[Leg]:
+    prefix = catalogue.TOTAL if key.startswith(catalogue.TOTAL) else snapshot.phase_prefix
+    name = key.removeprefix(catalogue.TOTAL)
+    theory = next(each for each in theories_of(snapshot.reading.wiring, prefix) if each.name == name)
+    names = (
+        [theory.key(each) for each in _BIDIRECTIONAL_POWERS] if name == "bidirectional" else theory.resolution
+    )
+    symbols = (snapshot.quantity(prefix + each).symbol for each in names)
+    return [
+        Leg(f"V·{symbol}" if theory.whole == "I" else symbol, snapshot.reading[prefix + each] or 0.0, k)
+        for k, (each, symbol) in enumerate(zip(names, symbols, strict=True))
+    ]

@@ -1,0 +1,114 @@
+"""Every harmonic order, as a spectrum and as a table."""
+
+from collections.abc import Callable
+from contextlib import closing
+from copy import deepcopy
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtWidgets import QLayout
+
+from app.formatting import Ranges
+from app.log import HarmonicsLog, format_of, open_text
+from meter import Harmonics, Quantity
+from ui.panel.filing import ROW_FORMATS, ask_where
+from ui.panel.snapshot import Snapshot
+from ui.panel.views.base import View
+from ui.panel.widgets.controls import button, column, plain, row, scrolling
+from ui.panel.widgets.grid import Cell, Grid, Row, heading, label
+from ui.panel.widgets.plot import Plot
+from ui.panel.widgets.spectrum import TITLES, draw_spectrum
+
+_SUBGROUP = "√(X² of the harmonic and of the line on each side)"
+_BETWEEN = "√Σ X² of the lines up to the next order, but for the outermost"
+_COLUMNS = (
+    Quantity("V", "V_n", "V", "Rms voltage of this order", "|V_n|"),
+    Quantity("I", "I_n", "A", "Rms current of this order", "|I_n|"),
+    Quantity("angle", "φ_n", "°", "How far the current lags the voltage", "arg(V_n·conj(I_n))"),
+    Quantity("P", "P_n", "W", "Active power, positive into the load", "V_n·I_n·cos φ_n"),
+    Quantity("Q", "Q_n", "var", "Reactive power, positive if inductive", "V_n·I_n·sin φ_n"),
+    Quantity("G", "G_n", "S", "Conductance, if the order is present in the voltage", "P_n / V_n²"),
+    Quantity("B", "B_n", "S", "Susceptance, positive if inductive", "Q_n / V_n²"),
+    Quantity("V_subgroup", "V_sg", "V", "Harmonic subgroup of the voltage", _SUBGROUP, "IEC 61000-4-7"),
+    Quantity("I_subgroup", "I_sg", "A", "Harmonic subgroup of the current", _SUBGROUP, "IEC 61000-4-7"),
+    Quantity(
+        "V_interharmonic", "V_isg", "V", "Interharmonic subgroup of the voltage", _BETWEEN, "IEC 61000-4-7"
+    ),
+    Quantity(
+        "I_interharmonic", "I_isg", "A", "Interharmonic subgroup of the current", _BETWEEN, "IEC 61000-4-7"
+    ),
+)
+_FLOWS = {1: Cell("to the load", 2), -1: Cell("to the supply", 3), 0: label("none")}
+Prepared = tuple[dict[int, Harmonics], list[Row]]
+
+
+def harmonic_rows(harmonics: Harmonics, ranges: Ranges, only_present: bool) -> list[Row]:
+    ranges = deepcopy(ranges)
+    largest = float(np.nan_to_num(np.hypot(harmonics.G, harmonics.B)).max())
+    ranges.set("S", largest)
+    head = [heading("order", right=True)]
+    for each in _COLUMNS:
+        head.append(
+            heading(f"{each.symbol} ({ranges.show(0.0, each.unit).unit or '—'})", tip=each, right=True)
+        )
+    rows: list[Row] = [[*head, heading("power flows")]]
+    columns = [(getattr(harmonics, each.key).tolist(), each) for each in _COLUMNS]
+    for n, present in enumerate(harmonics.present.tolist()):
+        if present or not only_present:
+            colour = "text" if present else "muted"
+            numbers = (Cell(ranges.show(x[n], q.unit).number, colour, right=True, tip=q) for x, q in columns)
+            absent = label("absent", tip="Its voltage is below the threshold of presence.")
+            flow = _FLOWS[int(harmonics.direction[n])] if present else absent
+            rows.append([Cell(str(n) if n else "DC", colour, right=True), *numbers, flow])
+    return rows
+
+
+class HarmonicsView(View[Prepared]):
+    title = "Harmonics"
+    needs_lock = True
+
+    def build(self) -> QLayout:
+        self.quantity = self.choice("quantity", {key: TITLES[key] for key in "PQVI"})
+        self.highest = self.choice(
+            "highest", {"50": "to the 50th", "25": "to the 25th", "all": "all analysed"}
+        )
+        self.only_present = self.switch("Only present orders", False)
+        self.note = plain(style="muted")
+        self.plot, self.table = Plot("order"), Grid(sticky=True, loose=True)
+        self.export = button("Export…", self._export)
+        controls = row(
+            "Spectrum", self.quantity, "Orders", self.highest, self.only_present, self.note, None, self.export
+        )
+        return column(controls, (self.plot, 4), (scrolling(self.table), 5))
+
+    def job(self, snapshot: Snapshot) -> Callable[[], Prepared]:
+        highest, only_present = self._highest(), self.only_present.isChecked()
+
+        def prepare() -> Prepared:
+            phases = {phase: snapshot.reading.harmonics(phase, highest) for phase in snapshot.phases}
+            return phases, harmonic_rows(phases[snapshot.phase], snapshot.ranges, only_present)
+
+        return prepare
+
+    def present(self, snapshot: Snapshot, prepared: Prepared) -> None:
+        phases, rows = prepared
+        draw_spectrum(
+            self.plot, self.quantity.key, phases, snapshot.ranges, self.bench.memory.get("log spectra", True)
+        )
+        self.note.setText("The spectrum covers all phases, the table L1." * snapshot.is_total)
+        self.table.set_rows(rows)
+
+    def _highest(self) -> int | None:
+        return None if self.highest.key == "all" else int(self.highest.key)
+
+    def _export(self) -> None:
+        reading, highest = self.bench.needs_reading().reading, self._highest()
+
+        def write(path: Path) -> None:
+            with closing(
+                HarmonicsLog(open_text(path, overwrite=True), format_of(path, "csv"), highest, path)
+            ) as log:
+                log.add(reading)
+            self.bench.tell(f"The harmonics are in {path}.")
+
+        ask_where(self, self.bench, "Export the harmonics", ROW_FORMATS, "harmonics", write)

@@ -1,0 +1,71 @@
+"""The fundamental's phasors, the symmetrical components, and the instantaneous powers."""
+
+import cmath
+import math
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QLayout
+
+from app.scope import Frame
+from meter import Harmonics
+from ui.panel import theme
+from ui.panel.snapshot import Snapshot
+from ui.panel.views.base import View
+from ui.panel.views.waveforms import draw_powers
+from ui.panel.widgets.board import Board
+from ui.panel.widgets.controls import column, row
+from ui.panel.widgets.diagram import Arrow, Phasors
+from ui.panel.widgets.grid import Cell, Row, heading, label, quantity_cells, value
+from ui.panel.widgets.plot import Plot
+
+_BESIDE = {"total.sequence.": "Symmetrical components", "total.pq.": "p-q theory"}
+_OF_ONE_PHASE = ("ieee1459.P_1", "ieee1459.Q_1", "ieee1459.S_1", "ieee1459.PF_1")
+
+
+class PhasorsView(View[list[Harmonics]]):
+    title = "Phasors"
+    draws_frames = needs_lock = True
+
+    def build(self) -> QLayout:
+        self.diagram, self.powers, self.board = Phasors(), Plot("ms"), Board()
+        return row((self.diagram, 2), (column((self.powers, 1), (self.board, 1)), 3))
+
+    def job(self, snapshot: Snapshot) -> Callable[[], list[Harmonics]]:
+        reading = snapshot.reading
+        return lambda: [reading.harmonics(k + 1, 1) for k in range(reading.window.phases)]
+
+    def present(self, snapshot: Snapshot, prepared: list[Harmonics]) -> None:
+        arrows = []
+        rows: list[Row] = [
+            [heading("Fundamental"), label("rms", right=True), Cell(), label("angle", right=True), Cell()]
+        ]
+        for name, unit, reach, own_colour in (("V", "V", 1.0, theme.VOLTAGE), ("I", "A", 0.7, theme.CURRENT)):
+            found = [(getattr(h, name)[1], getattr(h, f"{name}_angle")[1]) for h in prepared]
+            largest = max(rms for rms, _ in found)
+            for k, (rms, angle) in enumerate(found):
+                symbol, colour = (f"{name}_L{k + 1}", k) if len(found) > 1 else (f"{name}_1", own_colour)
+                if not math.isnan(angle):
+                    arrows.append(
+                        Arrow(
+                            symbol,
+                            cmath.rect(reach * rms / largest, math.radians(angle)),
+                            colour,
+                            name == "I",
+                        )
+                    )
+                shown = [*value(snapshot.ranges.show(rms, unit)), *value(snapshot.ranges.show(angle, "°"))]
+                rows.append([Cell(symbol, colour, bold=True), *shown])
+        self.diagram.draw("Fundamental phasors: currents dashed, on their own scale", arrows)
+        tables: dict[str, list[Row]] = {"phasors": rows}
+        for start, title in _BESIDE.items():
+            if keys := [key for key in snapshot.reading.values if key.startswith(start)]:
+                tables[start] = [[heading(title, 3)], *(quantity_cells(snapshot, key) for key in keys)]
+        if not snapshot.prefix:
+            tables["powers"] = [
+                [heading("Its powers", 3)],
+                *(quantity_cells(snapshot, key) for key in _OF_ONE_PHASE),
+            ]
+        self.board.set_tables(tables)
+
+    def present_frame(self, snapshot: Snapshot, frame: Frame) -> None:
+        draw_powers(self.powers, snapshot, frame, of_all_phases=bool(snapshot.prefix))

@@ -1,0 +1,54 @@
+"""Mean, minimum and maximum of every quantity, and its difference from the reference."""
+
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QLayout
+
+from app.statistics import MEANS_NOTE
+from ui.panel.snapshot import Snapshot
+from ui.panel.views.base import View
+from ui.panel.views.theory_tables import shown_sections
+from ui.panel.widgets.controls import button, column, plain, row, scrolling
+from ui.panel.widgets.grid import Cell, Grid, Row, heading, label, value
+
+
+def statistics_rows(snapshot: Snapshot) -> list[Row]:
+    now, so_far = snapshot.reading.values, snapshot.statistics
+    columns = {
+        "this window": now,
+        "mean": so_far.mean(),
+        "minimum": so_far.minimum(),
+        "maximum": so_far.maximum(),
+    }
+    if snapshot.reference is not None:
+        columns["reference"] = dict(snapshot.reference)
+    titles = [*columns, *(["difference"] if snapshot.reference is not None else [])]
+    rows: list[Row] = [
+        [Cell(span=2), *(cell for title in titles for cell in (heading(title, right=True), Cell()))]
+    ]
+    for section in shown_sections(snapshot):
+        rows.append([heading(section.title, 2)])
+        for quantity in section.quantities:
+            cells = [Cell(quantity.symbol, tip=quantity), label(quantity.meaning, tip=quantity)]
+            for values in columns.values():
+                cells += value(snapshot.show(quantity.key, values), quantity)
+            if snapshot.reference is not None:
+                cells += value(snapshot.difference(quantity.key, now), colour="warning")
+            rows.append(cells)
+    return rows
+
+
+class StatisticsView(View[list[Row]]):
+    title = "Statistics"
+
+    def build(self) -> QLayout:
+        self.note, self.table = plain(style="muted", wrap=True), Grid(sticky=True, loose=True)
+        self.reset = button("Start again", self.bench.reset_statistics)
+        return column(row(self.reset, (self.note, 1)), (scrolling(self.table), 1))
+
+    def job(self, snapshot: Snapshot) -> Callable[[], list[Row]]:
+        return lambda: statistics_rows(snapshot)
+
+    def present(self, snapshot: Snapshot, prepared: list[Row]) -> None:
+        self.note.setText(f"{snapshot.statistics.describe()}. {MEANS_NOTE}")
+        self.table.set_rows(prepared)

@@ -1,0 +1,74 @@
+"""The overview's tables."""
+
+import html
+from collections.abc import Sequence
+
+from app.layout import IEEE_GRID, RIVAL_APPARENT_POWERS, Section, headline_keys, sections
+from meter import catalogue
+from ui.panel.snapshot import Snapshot
+from ui.panel.widgets.grid import Cell, Row, heading, label, quantity_cells, value_of
+
+_OF_EACH_PHASE = ("V", "I", "P", "S", "PF", "ieee1459.Q_1", "ieee1459.THD_I")
+
+
+def shown_sections(snapshot: Snapshot) -> list[Section]:
+    every = sections(snapshot.reading.wiring, snapshot.has_srf)
+    return [each for each in every if each.prefix == snapshot.prefix and each.name not in snapshot.hidden]
+
+
+def theory_tables(snapshot: Snapshot, roomy: bool) -> dict[str, Sequence[Row]]:
+    """Wide tables come first, and long ones before short ones, since that packs best."""
+    wide: dict[str, Sequence[Row]] = {}
+    if snapshot.is_total:
+        wide["phases"] = _phases(snapshot)
+        wide["rivals"] = _rivals(snapshot)
+    lists: dict[str, Sequence[Row]] = {}
+    in_readouts = headline_keys(snapshot.reading.wiring, snapshot.prefix)
+    for section in shown_sections(snapshot):
+        if section.name == "ieee1459" and not snapshot.is_total and roomy and snapshot.reference is None:
+            wide[section.name] = _ieee_grid(snapshot, section)
+        elif not (section.name == "classical" and snapshot.reference is None):  # they stand among the rivals
+            keys = [q.key for q in section.quantities if section.name or q.key not in in_readouts]
+            rows = [quantity_cells(snapshot, key) for key in keys]
+            if rows:
+                lists[section.name] = [
+                    [heading(section.title, len(rows[0]), html.escape(section.source))],
+                    *rows,
+                ]
+    long = {name: rows for name, rows in lists.items() if len(rows) > 12}
+    return wide | long | lists
+
+
+def _ieee_grid(snapshot: Snapshot, section: Section) -> list[Row]:
+    bands = [label(title, 3) for title in ("combined", "fundamental", "nonfundamental")]
+    rows: list[Row] = [[heading(section.title, tip=html.escape(section.source)), *bands]]
+    for title, *columns in IEEE_GRID:
+        for k in range(max(map(len, columns))):
+            row = [label("" if k else title)]
+            for keys in columns:
+                row += quantity_cells(snapshot, snapshot.prefix + keys[k]) if k < len(keys) else [Cell()] * 3
+            rows.append(row)
+    return rows
+
+
+def _phases(snapshot: Snapshot) -> list[Row]:
+    prefixes = catalogue.phase_prefixes(snapshot.reading.wiring)
+    head = [heading("Phases")]
+    for k, prefix in enumerate(prefixes):
+        head += [Cell(prefix.rstrip("."), k, right=True, bold=True), Cell()]
+    rows: list[Row] = [head]
+    for name in _OF_EACH_PHASE:
+        quantity = snapshot.quantity(prefixes[0] + name)
+        values = (cell for prefix in prefixes for cell in value_of(snapshot, prefix + name))
+        rows.append([Cell(quantity.symbol, tip=quantity), *values])
+    return rows
+
+
+def _rivals(snapshot: Snapshot) -> list[Row]:
+    rows: list[Row] = [[heading("Rival apparent powers and power factors", 6)]]
+    for title, *names in RIVAL_APPARENT_POWERS:
+        S, PF = (catalogue.TOTAL + name for name in names)
+        if S in snapshot.reading.values:
+            factor = quantity_cells(snapshot, PF)[:2] if PF in snapshot.reading.values else [Cell()] * 2
+            rows.append([label(title), *quantity_cells(snapshot, S)[:3], *factor])
+    return rows

@@ -1,0 +1,84 @@
+"""The course of chosen quantities over time."""
+
+from collections.abc import Callable
+
+import numpy as np
+from PySide6.QtWidgets import QLayout
+
+from app.layout import headline_keys
+from app.trend import Course
+from ui.panel.dialogs.quantities import QuantityChooser
+from ui.panel.snapshot import Snapshot
+from ui.panel.views.base import View
+from ui.panel.widgets.controls import button, column, holding, plain, row, scrolling
+from ui.panel.widgets.plot import Plot, Series
+
+_POWERS = ("W", "var", "VA")
+_TIME_UNITS = ((7200, 3600, "h"), (600, 60, "min"), (0, 1, "s"))
+_NOTE = "On a long run each point is a mean, and its band spans the minimum and the maximum."
+
+
+class TrendView(View[dict[str, Course]]):
+    title = "Trend"
+
+    def build(self) -> QLayout:
+        self.span = self.choice("span", {"whole": "The whole run", "recent": "The last 500 windows or more"})
+        self.choose = button("Quantities…", self._choose)
+        self.plots: list[Plot] = []
+        self._stack = column()
+        controls = row(self.choose, self.span, (plain(_NOTE, "muted", wrap=True), 1))
+        return column(controls, (scrolling(holding(self._stack)), 1))
+
+    def _keys(self, snapshot: Snapshot) -> list[str]:
+        chosen = [key for key in self.bench.memory.names("trend") if key in snapshot.reading.values]
+        return chosen or headline_keys(snapshot.reading.wiring, snapshot.prefix)[:5]
+
+    def _choose(self) -> None:
+        snapshot = self.bench.needs_reading()
+        QuantityChooser(
+            self,
+            "Quantities in the trend",
+            snapshot,
+            self._keys(snapshot),
+            lambda keys: self.keep("trend", keys),
+        )
+
+    def job(self, snapshot: Snapshot) -> Callable[[], dict[str, Course]]:
+        keys, recent = self._keys(snapshot), self.span.key == "recent"
+        return lambda: {key: snapshot.history.course(key, recent) for key in keys}
+
+    def present(self, snapshot: Snapshot, prepared: dict[str, Course]) -> None:
+        by_unit: dict[str, list[str]] = {}
+        for key in prepared:
+            unit = snapshot.quantity(key).unit
+            by_unit.setdefault("W" if unit in _POWERS else unit, []).append(key)
+        self._make_plots(len(by_unit))
+        times = next(iter(prepared.values())).time
+        first, last = (float(times[0]), float(times[-1])) if len(times) else (0.0, 0.0)
+        _, seconds, time_unit = next(each for each in _TIME_UNITS if last >= each[0])
+        across = (first / seconds, max(last, first + 5) / seconds)
+        for plot, (unit, keys) in zip(self.plots, by_unit.items(), strict=False):
+            series, factor = [], 100 if unit == "%" else 1
+            for colour, key in enumerate(keys):
+                time, mean, low, high = prepared[key]
+                name = f"{snapshot.quantity(key).symbol} ({key.rpartition('.')[0].replace('_', ' ')})".removesuffix(
+                    " ()"
+                )
+                series.append(Series(time / seconds, high * factor, colour, style="band", low=low * factor))
+                series.append(
+                    Series(time / seconds, mean * factor, colour, name, "line" if len(time) > 1 else "points")
+                )
+            units = dict.fromkeys(snapshot.ranges.unit(snapshot.quantity(key).unit) for key in keys)
+            known = np.isfinite(np.concatenate([each.y for each in series])).any()
+            plot.x_unit = time_unit
+            plot.draw("" if known else "No value", ", ".join(units), series, across)
+
+    def _make_plots(self, count: int) -> None:
+        while len(self.plots) < count:
+            self.plots.append(plot := Plot())
+            plot.setMinimumHeight(95)
+            if len(self.plots) > 1:
+                plot.follow(self.plots[0])
+            self._stack.addWidget(plot, 1)
+        for k, plot in enumerate(self.plots):
+            plot.setVisible(k < count)

@@ -1,0 +1,95 @@
+"""The same signal through fixed windows, the locked window, and the time domain."""
+
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QLayout
+
+from meter.window_lab import QUANTITIES, TITLES, Outcome, compare_windows
+from ui.panel.snapshot import Snapshot
+from ui.panel.views.base import View
+from ui.panel.widgets.controls import column, plain, row, scrolling
+from ui.panel.widgets.grid import Cell, Grid, Row, heading, value
+from ui.panel.widgets.plot import Plot, Series
+from ui.panel.widgets.scales import Logarithmic
+
+_ORDERS_SHOWN = 8.5
+_ERROR = "The difference from the locked window, as a share of S."
+_NOTE = (
+    "Fixed windows last 200 ms, whatever the frequency. They start at a rising zero crossing of the voltage."
+)
+
+
+class WindowLabView(View[dict[str, Outcome]]):
+    title = "Window lab"
+    needs_lock = needs_load = True
+
+    def build(self) -> QLayout:
+        self.taper = self.choice(
+            "window", {key: TITLES[key] for key in TITLES if key not in ("locked", "time")}
+        )
+        self.normalisation = self.choice("normalisation", {"amplitude": "amplitude", "power": "power"})
+        self.note = plain(style="muted", wrap=True)
+        self.plot, self.table = Plot("Hz"), Grid(loose=True)
+        self._table_area = scrolling(self.table)
+        controls = row("Fixed window", self.taper, "normalised for", self.normalisation, (self.note, 1))
+        return column(controls, (self.plot, 1), self._table_area)
+
+    def job(self, snapshot: Snapshot) -> Callable[[], dict[str, Outcome]]:
+        normalisation = self.normalisation.key
+        return lambda: compare_windows(snapshot.reading, snapshot.phase, normalisation)
+
+    def present(self, snapshot: Snapshot, prepared: dict[str, Outcome]) -> None:
+        self.note.setText(_NOTE + f" This is L{snapshot.phase}." * bool(snapshot.prefix))
+        highest = _ORDERS_SHOWN * (snapshot.reading["f"] or 0.0)
+        series = []
+        for name, colour, width in ((self.taper.key, 1, 3.2), ("locked", 0, 1.6)):
+            shown = prepared[name].frequencies <= highest
+            series.append(
+                Series(
+                    prepared[name].frequencies[shown],
+                    prepared[name].V[shown],
+                    colour,
+                    TITLES[name],
+                    "bars",
+                    width,
+                )
+            )
+        log = (
+            Logarithmic.below(float(prepared["locked"].V.max()), 3)
+            if self.bench.memory.get("log spectra", True)
+            else None
+        )
+        self.plot.draw("Lines of the voltage", snapshot.ranges.unit("V"), series, (-3, highest), (0, 0), log)
+        self.table.set_rows(_rows(snapshot, prepared))
+        bar = self._table_area.horizontalScrollBar()
+        self._table_area.setFixedHeight(self.table.sizeHint().height() + bar.height() * bar.isVisible())
+
+
+def _rows(snapshot: Snapshot, outcomes: dict[str, Outcome]) -> list[Row]:
+    known = [snapshot.quantity(snapshot.phase_prefix + key) for key in QUANTITIES]
+    true, ranges = outcomes["locked"].values, snapshot.ranges
+    S = true["S"] or 0.0
+    head = [heading("Window")]
+    for quantity in known:
+        head += [
+            heading(quantity.symbol, tip=quantity, right=True),
+            Cell(),
+            heading("error", tip=_ERROR, right=True),
+            Cell(),
+        ]
+    rows: list[Row] = [[*head, heading("S / true S", right=True)]]
+    for name, outcome in outcomes.items():
+        cells = [Cell(TITLES[name], bold=name == "locked")]
+        for key, quantity in zip(QUANTITIES, known, strict=True):
+            got = outcome.values[key]
+            error = None if got is None or not S else (got - (true[key] or 0.0)) / S
+            cells += value(ranges.show(got, quantity.unit), quantity)
+            colour = "warning" if abs(error or 0) >= 0.001 else "muted"
+            cells += (
+                [Cell(), Cell()]
+                if name == "locked"
+                else value(ranges.show(error, "%", signed=True), _ERROR, colour)
+            )
+        factor = (outcome.values["S"] or 0.0) / S if S else None
+        rows.append([*cells, Cell(ranges.show(factor, "").number, right=True)])
+    return rows

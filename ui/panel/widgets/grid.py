@@ -1,0 +1,188 @@
+"""The table that every view uses: symbols, steady digits, tooltips, and a copy for spreadsheets."""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from itertools import accumulate
+from typing import NamedTuple
+
+from PySide6.QtCore import QEvent, QPoint, QRectF, QSize, Qt
+from PySide6.QtGui import QContextMenuEvent, QHelpEvent, QMoveEvent, QPainter, QPaintEvent
+from PySide6.QtWidgets import QApplication, QMenu, QSizePolicy, QToolTip, QWidget
+
+from app.formatting import NO_VALUE, Shown, explanation
+from app.log import as_text
+from meter import Quantity
+from ui.panel import theme
+from ui.panel.snapshot import Snapshot
+from ui.panel.widgets import text
+
+_NUMBER = re.compile(r"[−+]?\d+\.?\d*")
+
+
+class Cell(NamedTuple):
+    text: str = ""
+    colour: theme.Colour = "text"
+    right: bool = False
+    bold: bool = False
+    span: int = 1
+    tip: Quantity | str = ""
+    """A string is HTML."""
+    is_unit: bool = False
+
+
+Row = Sequence[Cell]
+
+
+def heading(title: str, span: int = 1, tip: Quantity | str = "", right: bool = False) -> Cell:
+    return Cell(title, "accent", right, bold=True, span=span, tip=tip)
+
+
+def label(words: str, span: int = 1, tip: Quantity | str = "", right: bool = False) -> Cell:
+    return Cell(words, "muted", right, span=span, tip=tip)
+
+
+def value(shown: Shown, tip: Quantity | str = "", colour: theme.Colour = "text") -> list[Cell]:
+    """Two cells, so that numbers end and units start in line."""
+    return [Cell(shown.number, colour, right=True, tip=tip), Cell(shown.unit, "muted", tip=tip, is_unit=True)]
+
+
+def value_of(snapshot: Snapshot, key: str) -> list[Cell]:
+    return value(snapshot.show(key), snapshot.quantity(key), "muted" if snapshot.stale else "text")
+
+
+def quantity_cells(snapshot: Snapshot, key: str) -> list[Cell]:
+    """Symbol, number and unit, and the difference from the reference if there is one."""
+    quantity = snapshot.quantity(key)
+    cells = [Cell(quantity.symbol, tip=quantity), *value_of(snapshot, key)]
+    if snapshot.reference is not None:
+        cells += value(snapshot.difference(key), "The difference from the reference", "warning")
+    return cells
+
+
+def as_spreadsheet(rows: Sequence[Row]) -> str:
+    def copied(cell: Cell) -> str:
+        if _NUMBER.fullmatch(cell.text):
+            return cell.text.replace("−", "-").lstrip("+")
+        return "" if cell.text == NO_VALUE else as_text(" ".join(cell.text.split()))
+
+    return "".join("\t".join(copied(c) + "\t" * (c.span - 1) for c in row) + "\n" for row in rows)
+
+
+class Grid(QWidget):
+    """Columns never narrow while the table keeps its shape. With `sticky`, the first row stays in sight."""
+
+    def __init__(self, sticky: bool = False, loose: bool = False) -> None:
+        super().__init__()
+        self.rows: Sequence[Row] = []
+        self.zoom = 1.0
+        self._sticky, self._loose = sticky, loose
+        self._widths: list[float] = []
+        self.setSizePolicy(QSizePolicy.Policy.Minimum, QSizePolicy.Policy.Minimum)
+
+    def set_rows(self, rows: Sequence[Row]) -> None:
+        before = self.sizeHint()
+        if [len(row) for row in rows] != [len(row) for row in self.rows]:
+            self._widths = []
+        self.rows = rows
+        self._measure()
+        if self.sizeHint() != before:
+            self.updateGeometry()
+        self.update()
+
+    def restyle(self) -> None:
+        self._widths = []
+        self._measure()
+        self.updateGeometry()
+
+    def sizeHint(self) -> QSize:
+        margin = self._margin
+        return QSize(math.ceil(sum(self._widths) + 2 * margin), round(len(self.rows) * self._pitch + margin))
+
+    @property
+    def _size(self) -> int:
+        return theme.size() + self._loose
+
+    @property
+    def _pitch(self) -> int:
+        return round(self._size * (1.75 if self._loose else 1.36))
+
+    @property
+    def _margin(self) -> float:
+        return 0.6 * self._size
+
+    def _lead(self, cell: Cell, column: int) -> float:
+        return self._size * (0.0 if not column else 0.3 if cell.is_unit else 1.2 if self._loose else 0.6)
+
+    def _measure(self) -> None:
+        widths, size = self._widths, self._size
+        widths += [0.0] * (max((sum(c.span for c in row) for row in self.rows), default=0) - len(widths))
+        placed = [(column, cell) for row in self.rows for column, cell in _with_columns(row) if cell.text]
+        for column, cell in sorted(placed, key=lambda each: each[1].span):
+            signed = "−" + cell.text if cell.right and cell.text[0].isdigit() else cell.text
+            needed = text.width(signed, size, cell.bold) + self._lead(cell, column)
+            widths[column] += max(needed - sum(widths[column : column + cell.span]), 0.0)
+
+    def _edges(self) -> list[float]:
+        """Spare room goes before the numbers."""
+        spare = max(self.width() / self.zoom - 2 * self._margin - sum(self._widths), 0.0)
+        takers = {k for row in self.rows[:8] for k, cell in _with_columns(row) if cell.right} or {0}
+        widths = (width + spare / len(takers) * (k in takers) for k, width in enumerate(self._widths))
+        return list(accumulate(widths, initial=self._margin))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        pitch, top, edges = self._pitch, self._margin / 2, self._edges()
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(theme.colour("card"))
+            painter.drawRoundedRect(self.rect(), 5, 5)
+            painter.scale(self.zoom, self.zoom)
+            first, last = (
+                int((y / self.zoom - top) / pitch) for y in (event.rect().top(), event.rect().bottom())
+            )
+            for k in range(first, min(last + 1, len(self.rows))):
+                if self._loose and k % 2:
+                    painter.fillRect(
+                        QRectF(0, top + k * pitch, self.width(), pitch), theme.colour("muted", 18)
+                    )
+                self._draw_row(painter, self.rows[k], edges, top + (k + 0.5) * pitch)
+            if self._sticky and self.rows and self.y() < 0:
+                painter.fillRect(QRectF(0, -self.y(), self.width(), top + pitch), theme.colour("control"))
+                self._draw_row(painter, self.rows[0], edges, top + pitch / 2 - self.y())
+
+    def _draw_row(self, painter: QPainter, row: Row, edges: list[float], middle: float) -> None:
+        for column, cell in _with_columns(row):
+            if cell.text:
+                x = edges[column + cell.span] if cell.right else edges[column] + self._lead(cell, column)
+                text.draw(painter, x, middle, cell.text, self._size, cell.colour, cell.bold, cell.right)
+
+    def moveEvent(self, event: QMoveEvent) -> None:
+        if self._sticky:
+            self.update()
+
+    def tip_at(self, point: QPoint) -> str:
+        k, edges = int((point.y() / self.zoom - self._margin / 2) / self._pitch), self._edges()
+        for column, cell in _with_columns(self.rows[k] if 0 <= k < len(self.rows) else ()):
+            if point.x() / self.zoom < edges[column + cell.span]:
+                return cell.tip if isinstance(cell.tip, str) else explanation(cell.tip)
+        return ""
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent):
+            QToolTip.showText(event.globalPos(), self.tip_at(event.pos()), self)
+            return True
+        return super().event(event)
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu.addAction("Copy table", lambda: QApplication.clipboard().setText(as_spreadsheet(self.rows)))
+        menu.popup(event.globalPos())
+
+
+def _with_columns(row: Row) -> Iterator[tuple[int, Cell]]:
+    column = 0
+    for cell in row:
+        yield column, cell
+        column += cell.span

@@ -1,0 +1,167 @@
+"""The main window: puts the parts together, and refreshes them on a timer."""
+
+import time
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QSize, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QDialog, QDockWidget, QMainWindow, QWidget
+
+from app.lessons import Lesson
+from ui.panel import theme
+from ui.panel.bench import Bench
+from ui.panel.commands import Commands
+from ui.panel.knobs import Knobs
+from ui.panel.lessons import Lessons
+from ui.panel.notices import Notices
+from ui.panel.opening import Opener
+from ui.panel.readouts import Readouts
+from ui.panel.replay import Replay
+from ui.panel.status import Status
+from ui.panel.tabs import Tabs
+from ui.panel.views.currents import THEORY
+from ui.panel.widgets.controls import column, holding, scrolling
+
+_TICK_MILLISECONDS = 12
+_FRAME_SECONDS = 1 / 40
+_CHROME_SECONDS = 0.1
+_MODE_TAGS = {"now": [], "mean": ["mean"], "minimum": ["min"], "maximum": ["max"]}
+_DOCK_WIDTH = 25  # in letter heights
+
+
+class Window(QMainWindow):
+    def __init__(self, bench: Bench) -> None:
+        super().__init__()
+        self.bench = bench
+        self._apply_theme()
+        self.setWindowTitle("nonsine")
+        self.setAcceptDrops(True)
+        self.opener = Opener(self, bench)
+        self.notices, self.readouts, self.tabs, self.replay = (
+            Notices(bench),
+            Readouts(),
+            Tabs(bench),
+            Replay(bench),
+        )
+        layout = column(self.notices, self.readouts, (self.tabs, 1), self.replay)
+        layout.setContentsMargins(6, 2, 6, 0)
+        self.face = holding(layout)
+        self.setCentralWidget(self.face)
+        self.status = Status(bench)
+        self.setStatusBar(self.status)
+        self.knobs, self.lessons = Knobs(bench), Lessons(bench, self.opener, self._show_lesson)
+        self.docks = {
+            "Knobs": self._dock("Knobs", self.knobs, Qt.DockWidgetArea.RightDockWidgetArea),
+            "Lessons": self._dock("Lessons", self.lessons, Qt.DockWidgetArea.LeftDockWidgetArea),
+        }
+        self.commands = Commands(self)
+        self.resize(self.screen().availableSize().boundedTo(QSize(1366, 768)))
+        self.restoreGeometry(QByteArray.fromHex(bench.memory.get("geometry", "").encode()))
+        self.restoreState(QByteArray.fromHex(bench.memory.get("docks", "").encode()))
+        self.tabs.setFocus()
+        self._next_frame = self._next_chrome = 0.0
+        self._may_close = False
+        self._timer = QTimer(self, interval=_TICK_MILLISECONDS, timerType=Qt.TimerType.PreciseTimer)
+        self._timer.timeout.connect(self._tick)
+        self._timer.start()
+
+    def _dock(self, title: str, content: QWidget, side: Qt.DockWidgetArea) -> QDockWidget:
+        dock = QDockWidget(title, self)
+        dock.setObjectName(title)
+        dock.setFeatures(
+            QDockWidget.DockWidgetFeature.DockWidgetClosable | QDockWidget.DockWidgetFeature.DockWidgetMovable
+        )
+        dock.setWidget(scrolling(content))
+        self.addDockWidget(side, dock)
+        dock.hide()
+        return dock
+
+    def toggle_dock(self, title: str) -> None:
+        dock = self.docks[title]
+        dock.setVisible(dock.isHidden())
+        self._size_docks()
+
+    def _size_docks(self) -> None:
+        shown = [dock for dock in self.docks.values() if not dock.isHidden()]
+        if shown:
+            self.resizeDocks(shown, [_DOCK_WIDTH * theme.size()] * len(shown), Qt.Orientation.Horizontal)
+        self.bench.touch()
+
+    def turn_page(self, step: int) -> None:
+        if self.docks["Lessons"].isHidden():
+            self.toggle_dock("Lessons")
+        self.lessons.turn_page(step)
+
+    def toggle_full_screen(self) -> None:
+        self.setWindowState(self.windowState() ^ Qt.WindowState.WindowFullScreen)
+
+    def restyle_all(self) -> None:
+        size = theme.size()
+        self._apply_theme()
+        if size != theme.size():
+            self._size_docks()
+        self.bench.touch()
+
+    def _apply_theme(self) -> None:
+        memory = self.bench.memory
+        theme.apply("light" if memory.get("light", False) else "dark", memory.get("projector", False))
+
+    def _show_lesson(self, lesson: Lesson) -> None:
+        if lesson.theory:
+            self.bench.memory.set(THEORY, lesson.theory)
+        self.tabs.select(lesson.view)
+        self.tabs.view.reset_choices()
+
+    def _tick(self) -> None:
+        bench, now = self.bench, time.monotonic()
+        is_new, snapshot = bench.poll(), bench.snapshot
+        if is_new and snapshot:
+            tags = ["stale"] if snapshot.stale else ["held"] * (bench.held and not bench.is_capture)
+            self.readouts.present(snapshot, ", ".join(tags + _MODE_TAGS[bench.mode]))
+            self.tabs.present(snapshot)
+            self.lessons.present(snapshot)
+        if snapshot and now >= self._next_frame:
+            self._next_frame = max(self._next_frame + _FRAME_SECONDS, now)
+            self.tabs.draw_frame(snapshot)
+        if is_new or now >= self._next_chrome or (self.readouts.shown and not snapshot):
+            self._next_chrome = now + _CHROME_SECONDS
+            self._refresh_chrome()
+
+    def _refresh_chrome(self) -> None:
+        if not self.bench.snapshot:
+            self.readouts.present(None, "")
+            self.lessons.present(None)
+            self.tabs.cover(
+                "There is no reading." if self.bench.instrument.error else "Waiting for the first reading…"
+            )
+        self.opener.follow_up()
+        for part in (self.commands, self.notices, self.status, self.replay, self.knobs):
+            part.refresh()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        urls = event.mimeData().urls()
+        event.setAccepted(bool(urls) and all(url.isLocalFile() for url in urls))
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self.opener.files([Path(url.toLocalFile()) for url in event.mimeData().urls()])
+
+    def shut_down(self) -> None:
+        """Close without a question."""
+        self._may_close = True
+        self.close()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if self.bench.writing and not self._may_close:
+            event.ignore()
+            self.opener.guarded(self.shut_down, "Closing")
+            return
+        if not self._timer.isActive():
+            return
+        self._timer.stop()
+        self.hide()
+        for dialog in self.findChildren(QDialog):
+            dialog.reject()
+        self.bench.memory.set("geometry", bytes(self.saveGeometry().data()).hex())
+        self.bench.memory.set("docks", bytes(self.saveState().data()).hex())
+        self.bench.close()
+        self.replay.shut_down()
