@@ -85,7 +85,7 @@ def brief(value: float, digits: int = 3, unit: str = "") -> str:
     """With no trailing zeros, for ticks, cursors and knobs: 1.5k, or 1.5 kW."""
     if math.isnan(value):
         return NO_VALUE
-    power = 0 if 0.01 <= abs(value) < 1 else min(max(3 * (_decade(value) // 3), -12), 12)
+    power = 0 if 0.00099 <= abs(value) < 1 else min(max(3 * (_decade(value) // 3), -12), 12)
     number = f"{value / 10.0**power:.{digits}g}".replace("-", "−")
     return f"{number}{' ' * bool(unit)}{_PREFIXES[power]}{unit}"
 

@@ -78,7 +78,7 @@ class Commands:
         self._add(
             menu,
             "Save the &view as PNG…",
-            lambda: filing.save_picture(window, bench, window.face),
+            lambda: filing.save_picture(window, bench),
             "Ctrl+Shift+S",
         )
         self._add(menu, "Copy the view's &tables", self._copy, "Ctrl+C")
@@ -141,7 +141,6 @@ class Commands:
         self.toolbar = bar = QToolBar("Toolbar", movable=False)
         bar.setObjectName("toolbar")
         self._window.addToolBar(bar)
-        bar.toggleViewAction().setVisible(False)
         self.source = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
         self.source.setMenu(self.sources)
         bar.addWidget(self.source)

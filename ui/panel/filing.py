@@ -108,8 +108,8 @@ def save_report(parent: QWidget, bench: Bench) -> None:
     ask_where(parent, bench, "Save a report", {"html": "Web page"}, "report", write)
 
 
-def save_picture(parent: QWidget, bench: Bench, shown: QWidget) -> None:
-    picture = shown.grab()
+def save_picture(parent: QWidget, bench: Bench) -> None:
+    picture = parent.grab()
     ask_where(
         parent, bench, "Save the view", {"png": "PNG picture"}, "view", lambda path: save_png(picture, path)
     )

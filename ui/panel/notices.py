@@ -1,4 +1,4 @@
-"""The lines above the readouts that say what is wrong, what may be wrong, and what was assumed."""
+"""The lines above the views that say what is wrong, what may be wrong, and what was assumed."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QLabel, QSizePolicy, QWidget

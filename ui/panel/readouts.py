@@ -20,7 +20,7 @@ class Readouts(QWidget):
         self._snapshot: Snapshot | None = None
         self.shown: dict[str, Shown] = {}
         self.tag = ""
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
 
     def sizeHint(self) -> QSize:
         return QSize(600, round(4.8 * theme.size()))
@@ -56,7 +56,9 @@ class Readouts(QWidget):
 
     def _draw(self, painter: QPainter, tile: QRectF, snapshot: Snapshot, key: str, large: int) -> None:
         size, quantity, shown = theme.size(), snapshot.quantity(key), self.shown[key]
-        phase = key[:2] + " " if key.startswith("L") else ""
+        phase = (
+            key[:2] + " " if key.startswith("L") and (snapshot.is_total or snapshot.reference is None) else ""
+        )
         colour = _COLOURS.get(quantity.unit, "muted")
         text.draw(painter, tile.left(), size, phase + quantity.symbol, size + 1, colour, bold=True)
         corner = self.tag

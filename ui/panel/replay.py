@@ -117,6 +117,8 @@ class Replay(QWidget):
     def refresh(self) -> None:
         instrument, snapshot = self._bench.instrument, self._bench.snapshot
         info = instrument.info if self._bench.is_capture else None
+        if info and snapshot and (info.length or 0) / info.rate < 2 * snapshot.reading.duration:
+            info = None  # a single window leaves nothing to wind through
         self.setVisible(bool(info and snapshot))
         if instrument is not self._instrument or instrument.setup is not self._scanned_with:
             self._retire()

@@ -44,7 +44,9 @@ QToolButton, QPushButton {{
 QToolButton:hover, QPushButton:hover, QPushButton:focus, QPushButton:default {{ border-color: {t.accent}; }}
 QToolButton:checked, QPushButton:checked {{ background: {t.accent}; border-color: {t.accent}; color: {t.card}; }}
 QToolButton#alarm:checked {{ background: {t.alarm}; border-color: {t.alarm}; }}
-QToolButton:disabled, QPushButton:disabled {{ background: transparent; color: {t.muted}; border-style: dotted; }}
+QToolButton:disabled, QPushButton:disabled {{ background: transparent; color: {t.muted}; }}
+QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
+QComboBox {{ combobox-popup: 0; }}
 QToolButton#qt_toolbar_ext_button, QTabBar QToolButton {{ padding: 0; }}
 QToolButton::menu-indicator {{ image: none; }}
 QTabWidget::pane {{ border: none; }}
@@ -82,9 +84,8 @@ def size() -> int:
     return 18 if _projector else 12
 
 
-def line_width() -> int:
-    """Qt draws lines of one pixel many times faster than wider ones."""
-    return 3 if _projector else 1
+def line_width() -> float:
+    return 3.0 if _projector else 1.6
 
 
 @cache
@@ -115,7 +116,8 @@ def apply(name: str, projector: bool) -> None:
 
 def _palette() -> QPalette:
     role = QPalette.ColorRole
-    palette = QPalette(colour("control"), colour("window"))
+    # Fusion lightens its buttons, so they start darker than ours.
+    palette = QPalette(colour("card" if _current is THEMES["dark"] else "control"), colour("window"))
     for which, roles in {
         "text": (role.WindowText, role.Text, role.ButtonText, role.ToolTipText),
         "card": (role.Base, role.HighlightedText),

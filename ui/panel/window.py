@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QDialog, QDockWidget, QMainWindow, QWidget
+from PySide6.QtWidgets import QDialog, QDockWidget, QMainWindow, QToolBar, QWidget
 
 from app.lessons import Lesson
 from ui.panel import theme
@@ -43,10 +43,9 @@ class Window(QMainWindow):
             Tabs(bench),
             Replay(bench),
         )
-        layout = column(self.notices, self.readouts, (self.tabs, 1), self.replay)
+        layout = column(self.notices, (self.tabs, 1), self.replay)
         layout.setContentsMargins(6, 2, 6, 0)
-        self.face = holding(layout)
-        self.setCentralWidget(self.face)
+        self.setCentralWidget(holding(layout))
         self.status = Status(bench)
         self.setStatusBar(self.status)
         self.knobs, self.lessons = Knobs(bench), Lessons(bench, self.opener, self._show_lesson)
@@ -55,6 +54,7 @@ class Window(QMainWindow):
             "Lessons": self._dock("Lessons", self.lessons, Qt.DockWidgetArea.LeftDockWidgetArea),
         }
         self.commands = Commands(self)
+        self._span_the_docks(self.readouts)
         self.resize(self.screen().availableSize().boundedTo(QSize(1366, 768)))
         self.restoreGeometry(QByteArray.fromHex(bench.memory.get("geometry", "").encode()))
         self.restoreState(QByteArray.fromHex(bench.memory.get("docks", "").encode()))
@@ -76,6 +76,14 @@ class Window(QMainWindow):
         dock.hide()
         return dock
 
+    def _span_the_docks(self, widget: QWidget) -> None:
+        bar = QToolBar("Readouts", movable=False)
+        bar.setObjectName("readouts")
+        bar.addWidget(widget)
+        self.addToolBarBreak()
+        self.addToolBar(bar)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)  # it would offer to hide the bars
+
     def toggle_dock(self, title: str) -> None:
         dock = self.docks[title]
         dock.setVisible(dock.isHidden())
@@ -84,7 +92,11 @@ class Window(QMainWindow):
     def _size_docks(self) -> None:
         shown = [dock for dock in self.docks.values() if not dock.isHidden()]
         if shown:
-            self.resizeDocks(shown, [_DOCK_WIDTH * theme.size()] * len(shown), Qt.Orientation.Horizontal)
+            self.resizeDocks(
+                shown,
+                [min(_DOCK_WIDTH * theme.size(), round(0.27 * self.width()))] * len(shown),
+                Qt.Orientation.Horizontal,
+            )
         self.bench.touch()
 
     def turn_page(self, step: int) -> None:

@@ -18,6 +18,8 @@ from ui.panel.widgets.controls import column, plain, scrolling
 from ui.panel.widgets.grid import Cell, as_spreadsheet, value
 from ui.panel.widgets.picture import Picture
 
+_SMALLEST = 11  # pixels of type
+
 
 class Share(NamedTuple):
     quantity: Quantity
@@ -63,12 +65,13 @@ class Chart(Picture):
 
     def draw(self, bars: Sequence[Bar]) -> None:
         self.bars = bars
-        self.setMinimumHeight(round((3.3 * len(bars) + 3) * theme.size()))
+        self.setMinimumHeight(round((3.1 * len(bars) + 3) * _SMALLEST))
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
-        size = theme.size() + (1 if self.height() < 60 * theme.size() else 4)
+        fitting = min(self.height() / (3.1 * len(self.bars) + 3), self.width() / 70)
+        size = int(min(max(fitting, _SMALLEST), theme.size() + 5))
         left = max((text.width(bar.title, size, bold=True) for bar in self.bars), default=0) + 2.5 * size
         left = max(left, 11 * size)
         width, top = self.width() - left - 2.5 * size, 2.2 * size

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from copy import deepcopy
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,8 @@ from ui.panel.snapshot import Snapshot
 from ui.panel.views.base import View
 from ui.panel.widgets.controls import button, column, plain, row
 from ui.panel.widgets.grid import Cell, Grid, Row, heading, label, value
-from ui.panel.widgets.plot import Plot, Series
+from ui.panel.widgets.plot import Plot
+from ui.panel.widgets.series import Series
 
 _STEPS = 1000
 _MICRO = 1e6
@@ -69,7 +71,7 @@ class CompensationView(View[Curve]):
         self.remove = button("Remove", lambda: self._set_shunt(0.0))
         self._reach = self._tried = 0.0
         trial = row("Try a capacitor", (self.slider, 1), self.connect_it, self.remove)
-        return column(self.note, (self.plot, 1), trial, row(self.table, None))
+        return column(self.note, (self.plot, 1), trial, self.table)
 
     def obstacle(self, snapshot: Snapshot) -> str:
         if self.bench.instrument.plan and self.bench.instrument.plan.uncalibrated:
@@ -102,16 +104,16 @@ class CompensationView(View[Curve]):
         ends = prepared.capacitances[[0, -1]] * _MICRO
         series = [
             Series(prepared.capacitances * _MICRO, prepared.factors, "text"),
-            Series(ends, np.full(2, compensation.reactive_limit), 5, "ideal reactive compensator", "dashed"),
-            Series(ends, np.full(2, compensation.active_limit), 6, "active filter", "dashed"),
-            Series(np.full(2, C * _MICRO), np.array([np.min(prepared.factors), PF]), 4, "slider", "dashed"),
+            Series(ends, np.full(2, compensation.reactive_limit), 5, "", "dashed"),
+            Series(ends, np.full(2, compensation.active_limit), 6, "", "dashed"),
+            Series(np.full(2, C * _MICRO), np.array([np.min(prepared.factors), PF]), 4, "", "dashed"),
         ]
         series += [
-            Series(np.array([each.C * _MICRO]), np.array([each.PF]), k, each.title, "points")
+            Series(np.array([each.C * _MICRO]), np.array([each.PF]), k, "", "points")
             for k, each in enumerate(compensation.suggestions)
             if each.C
         ]
-        self.plot.draw("PF", "", series, (0, ends[1]))
+        self.plot.draw("Power factor with a shunt capacitor", "", series, (0, ends[1]))
         self.table.set_rows(_rows(snapshot.ranges, prepared))
 
     def _connect(self) -> None:
@@ -126,11 +128,13 @@ class CompensationView(View[Curve]):
 
 def _rows(ranges: Ranges, curve: Curve) -> list[Row]:
     compensation, (C, PF) = curve.compensation, curve.tried
+    ranges = deepcopy(ranges)
+    ranges.set("F", float(curve.capacitances[-1]) / 2)
 
     def factor(number: float) -> Cell:
         return Cell(ranges.show(number, "").number, right=True, bold=True)
 
-    head = [heading("Sized by"), heading("Its Q", 2, right=True), heading("Shunt element", 3, right=True)]
+    head = [heading("Sized by"), heading("Its Q", right=True), Cell(), heading("Shunt element", 3)]
     rows: list[Row] = [
         [*head, heading("PF it really gives", right=True)],
         [Cell("Nothing, as measured"), Cell(span=5), factor(compensation.PF)],

@@ -11,12 +11,14 @@ from app import scope
 from app.layout import theories_of
 from meter import Reading, catalogue
 from meter.reading import Decomposition
+from ui.panel import theme
 from ui.panel.snapshot import Snapshot
 from ui.panel.views.base import View
 from ui.panel.widgets.controls import Choice, column, plain, row
 from ui.panel.widgets.diagram import Leg, Polygon
 from ui.panel.widgets.grid import Cell, Grid, Row, heading, label, value
-from ui.panel.widgets.plot import Plot, Series
+from ui.panel.widgets.plot import Plot
+from ui.panel.widgets.series import Series
 
 THEORY = "theory of the currents"
 _MOST_PARTS = 6
@@ -78,7 +80,7 @@ class CurrentsView(View[Split]):
     def present(self, snapshot: Snapshot, prepared: Split) -> None:
         parts, (measured, summed, *traces) = prepared.currents.parts, prepared.traces
         of_all = prepared.theory.startswith(catalogue.TOTAL)
-        note = "The parts add up to the measured current. They are orthogonal, so their squares add up too."
+        note = "The parts are orthogonal: they add up, and so do their squares."
         if snapshot.prefix:
             note += (
                 f" The waveforms are those of L{snapshot.phase}" + "; rms values cover all three." * of_all
@@ -87,11 +89,11 @@ class CurrentsView(View[Split]):
         self._place(len(parts))
         unit, across = snapshot.ranges.unit("A"), (0, prepared.milliseconds)
         peak = max(float(np.abs(trace.values).max()) for trace in prepared.traces)
-        both = [Series(*measured, "muted", "measured"), Series(*summed, "text", "sum of the parts", "dashed")]
-        self.whole.draw("i", unit, both, across, (-peak, peak))
+        both = [Series(*measured, 5, "measured"), Series(*summed, "text", "sum of the parts", "dashed")]
+        self.whole.draw("Current i", unit, both, across, (-peak, peak))
         for k, (plot, part, trace) in enumerate(zip(self.parts, parts, traces, strict=False)):
             plot.draw(f"{part.symbol}, {part.name}", unit, [Series(*trace, k)], across, (-peak, peak))
-        self.table.set_rows(_rms_rows(snapshot, prepared.currents))
+        self.table.set_rows(_rms_rows(snapshot, prepared.currents, named=self.width() > 72 * theme.size()))
         legs = [Leg("I" + part.symbol[1:], prepared.currents.rms[k], k) for k, part in enumerate(parts)]
         self.polygons[0].draw("Rms currents", "I", legs)
         self.polygons[1].draw("Powers", "S", _power_legs(snapshot, prepared.theory))
@@ -114,7 +116,7 @@ class CurrentsView(View[Split]):
             plot.setVisible(plot in shown)
 
 
-def _rms_rows(snapshot: Snapshot, currents: Decomposition) -> list[Row]:
+def _rms_rows(snapshot: Snapshot, currents: Decomposition, named: bool) -> list[Row]:
     whole = math.hypot(*currents.rms)
 
     def cells(rms: float) -> list[Cell]:
@@ -125,8 +127,8 @@ def _rms_rows(snapshot: Snapshot, currents: Decomposition) -> list[Row]:
         [heading("Current", 2), label("rms", right=True), Cell(), label("of I²", right=True), Cell()]
     ]
     for k, (part, rms) in enumerate(zip(currents.parts, currents.rms, strict=True)):
-        rows.append([Cell("I" + part.symbol[1:], k, bold=True), label(part.name), *cells(rms)])
-    return [*rows, [Cell("I", bold=True), label("all together"), *cells(whole)]]
+        rows.append([Cell("I" + part.symbol[1:], k, bold=True), label(part.name * named), *cells(rms)])
+    return [*rows, [Cell("I", bold=True), label("all together" * named), *cells(whole)]]
 
 
 def _power_legs(snapshot: Snapshot, key: str) -> list[Leg]:

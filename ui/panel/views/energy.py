@@ -1,5 +1,6 @@
 """The energy registers, with three rival reactive energies."""
 
+import re
 from collections.abc import Callable
 
 from PySide6.QtWidgets import QLayout
@@ -14,9 +15,10 @@ from ui.panel.widgets.controls import button, column, plain, row
 from ui.panel.widgets.grid import Cell, Row, heading, label, value
 
 _GROUPS = {
-    "Active and apparent energy": ("Wh", "VAh"),
-    "Reactive energy, three ways": ("varh",),
-    "Time": ("s",),
+    "Wh": "Active and apparent energy",
+    "VAh": "Active and apparent energy",
+    "varh": "Reactive energy, three ways",
+    "s": "Time",
 }
 
 
@@ -55,16 +57,8 @@ class EnergyView(View[Energy]):
         )
         ranges = Ranges()
         ranges.set("VAh", prepared.VAh)
-        rows: list[Row] = []
-        for title, units in _GROUPS.items():
-            rows += [[]] * bool(rows) + [[heading(title, 4)]]
-            rows += [
-                [
-                    Cell(q.symbol, tip=q),
-                    *value(ranges.show(getattr(prepared, q.key), q.unit), q),
-                    label(q.meaning, tip=q),
-                ]
-                for q in ENERGY_QUANTITIES
-                if q.unit in units
-            ]
-        self.board.set_tables({"energy": rows})
+        tables: dict[str, list[Row]] = {title: [[heading(title, 4)]] for title in _GROUPS.values()}
+        for q in ENERGY_QUANTITIES:
+            name, shown = re.split("[:;,]", q.meaning)[0], ranges.show(getattr(prepared, q.key), q.unit)
+            tables[_GROUPS[q.unit]].append([Cell(q.symbol, tip=q), label(name, tip=q), *value(shown, q)])
+        self.board.set_tables(tables)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import closing
 from copy import deepcopy
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +20,7 @@ from ui.panel.widgets.grid import Cell, Grid, Row, heading, label
 from ui.panel.widgets.plot import Plot
 from ui.panel.widgets.spectrum import TITLES, draw_spectrum
 
+_NOISE = 5e-5  # of the largest order: below it, a value shows as zero and its angle only flickers
 _SUBGROUP = "√(X² of the harmonic and of the line on each side)"
 _BETWEEN = "√Σ X² of the lines up to the next order, but for the outermost"
 _COLUMNS = (
@@ -46,6 +48,9 @@ def harmonic_rows(harmonics: Harmonics, ranges: Ranges, only_present: bool) -> l
     ranges = deepcopy(ranges)
     largest = float(np.nan_to_num(np.hypot(harmonics.G, harmonics.B)).max())
     ranges.set("S", largest)
+    ranges.set("VA", 0.1 * float(np.nan_to_num(harmonics.V * harmonics.I).max()))  # a digit more
+    too_small = (_NOISE * harmonics.V.max() > harmonics.V) | (_NOISE * harmonics.I.max() > harmonics.I)
+    harmonics = replace(harmonics, angle=np.where(too_small, np.nan, harmonics.angle))
     head = [heading("order", right=True)]
     for each in _COLUMNS:
         head.append(

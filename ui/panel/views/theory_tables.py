@@ -35,8 +35,8 @@ def theory_tables(snapshot: Snapshot, roomy: bool) -> dict[str, Sequence[Row]]:
                     [heading(section.title, len(rows[0]), html.escape(section.source))],
                     *rows,
                 ]
-    long = {name: rows for name, rows in lists.items() if len(rows) > 12}
-    return wide | long | lists
+    first = {name: rows for name, rows in lists.items() if (len(rows) > 12 if wide else name == "ieee1459")}
+    return wide | first | lists
 
 
 def _ieee_grid(snapshot: Snapshot, section: Section) -> list[Row]:

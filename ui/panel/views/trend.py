@@ -5,15 +5,27 @@ from collections.abc import Callable
 import numpy as np
 from PySide6.QtWidgets import QLayout
 
-from app.layout import headline_keys
+from app.layout import headline_keys, sections
 from app.trend import Course
 from ui.panel.dialogs.quantities import QuantityChooser
 from ui.panel.snapshot import Snapshot
 from ui.panel.views.base import View
 from ui.panel.widgets.controls import button, column, holding, plain, row, scrolling
-from ui.panel.widgets.plot import Plot, Series
+from ui.panel.widgets.plot import Plot
+from ui.panel.widgets.series import Series
 
 _POWERS = ("W", "var", "VA")
+_TITLES = {
+    "V": "Voltage",
+    "A": "Current",
+    "W": "Power",
+    "": "Ratio",
+    "%": "Share",
+    "Hz": "Frequency",
+    "S": "Admittance",
+    "F": "Capacitance",
+    "H": "Inductance",
+}
 _TIME_UNITS = ((7200, 3600, "h"), (600, 60, "min"), (0, 1, "s"))
 _NOTE = "On a long run each point is a mean, and its band spans the minimum and the maximum."
 
@@ -61,9 +73,7 @@ class TrendView(View[dict[str, Course]]):
             series, factor = [], 100 if unit == "%" else 1
             for colour, key in enumerate(keys):
                 time, mean, low, high = prepared[key]
-                name = f"{snapshot.quantity(key).symbol} ({key.rpartition('.')[0].replace('_', ' ')})".removesuffix(
-                    " ()"
-                )
+                name = _name(snapshot, key)
                 series.append(Series(time / seconds, high * factor, colour, style="band", low=low * factor))
                 series.append(
                     Series(time / seconds, mean * factor, colour, name, "line" if len(time) > 1 else "points")
@@ -71,14 +81,21 @@ class TrendView(View[dict[str, Course]]):
             units = dict.fromkeys(snapshot.ranges.unit(snapshot.quantity(key).unit) for key in keys)
             known = np.isfinite(np.concatenate([each.y for each in series])).any()
             plot.x_unit = time_unit
-            plot.draw("" if known else "No value", ", ".join(units), series, across)
+            plot.draw(_TITLES.get(unit, "") + ": no value" * (not known), ", ".join(units), series, across)
 
     def _make_plots(self, count: int) -> None:
         while len(self.plots) < count:
-            self.plots.append(plot := Plot())
+            self.plots.append(plot := Plot(digits=6))
             plot.setMinimumHeight(95)
             if len(self.plots) > 1:
                 plot.follow(self.plots[0])
             self._stack.addWidget(plot, 1)
         for k, plot in enumerate(self.plots):
             plot.setVisible(k < count)
+
+
+def _name(snapshot: Snapshot, key: str) -> str:
+    listed = sections(snapshot.reading.wiring, snapshot.has_srf)
+    section, quantity = next((each, q) for each in listed for q in each.quantities if q.key == key)
+    phase = section.prefix.replace(".", " ") if section.prefix.startswith("L") and key != "f" else ""
+    return phase + quantity.symbol + f" ({section.title})" * bool(section.name)

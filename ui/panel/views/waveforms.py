@@ -5,21 +5,22 @@ from collections.abc import Sequence
 from app.scope import Frame, Trace
 from ui.panel import theme
 from ui.panel.snapshot import Snapshot
-from ui.panel.widgets.plot import Plot, Series
+from ui.panel.widgets.plot import Plot
+from ui.panel.widgets.series import Series
 
 
 def draw_voltages(plot: Plot, snapshot: Snapshot, frame: Frame) -> None:
     series = _of_phases(snapshot, frame.voltages, theme.VOLTAGE) if snapshot.measures("V") else []
-    plot.draw("v", snapshot.ranges.unit("V"), series, (0, frame.milliseconds), (0, 0))
+    plot.draw("Voltage", snapshot.ranges.unit("V"), series, (0, frame.milliseconds), (0, 0))
 
 
 def draw_currents(plot: Plot, snapshot: Snapshot, frame: Frame) -> None:
     series = _of_phases(snapshot, frame.currents, theme.CURRENT) if snapshot.measures("I") else []
-    plot.draw("i", snapshot.ranges.unit("A"), series, (0, frame.milliseconds), (0, 0))
+    plot.draw("Current", snapshot.ranges.unit("A"), series, (0, frame.milliseconds), (0, 0))
 
 
 def draw_powers(plot: Plot, snapshot: Snapshot, frame: Frame, of_all_phases: bool) -> None:
-    title, unit = "p", snapshot.ranges.unit("W")
+    title, unit = "Power", snapshot.ranges.unit("W")
     if not snapshot.measures("P"):
         series = []
     elif not of_all_phases:
@@ -27,7 +28,7 @@ def draw_powers(plot: Plot, snapshot: Snapshot, frame: Frame, of_all_phases: boo
     elif len(frame.total) == 1:
         series = [Series(*frame.total[0], theme.POWER)]
     else:
-        title = "p and q"
+        title = "Instantaneous powers"
         series = [Series(*frame.total[0], 3, "real power p"), Series(*frame.total[1], 4, "imaginary power q")]
     plot.draw(title, unit, series, (0, frame.milliseconds), (0, 0))
 

@@ -8,15 +8,14 @@ from meter.window_lab import QUANTITIES, TITLES, Outcome, compare_windows
 from ui.panel.snapshot import Snapshot
 from ui.panel.views.base import View
 from ui.panel.widgets.controls import column, plain, row, scrolling
-from ui.panel.widgets.grid import Cell, Grid, Row, heading, value
-from ui.panel.widgets.plot import Plot, Series
+from ui.panel.widgets.grid import Cell, Grid, Row, heading, label
+from ui.panel.widgets.plot import Plot
 from ui.panel.widgets.scales import Logarithmic
+from ui.panel.widgets.series import Series
 
 _ORDERS_SHOWN = 8.5
 _ERROR = "The difference from the locked window, as a share of S."
-_NOTE = (
-    "Fixed windows last 200 ms, whatever the frequency. They start at a rising zero crossing of the voltage."
-)
+_NOTE = "Fixed windows last 200 ms at any frequency. Errors are in % of S."
 
 
 class WindowLabView(View[dict[str, Outcome]]):
@@ -69,27 +68,21 @@ def _rows(snapshot: Snapshot, outcomes: dict[str, Outcome]) -> list[Row]:
     known = [snapshot.quantity(snapshot.phase_prefix + key) for key in QUANTITIES]
     true, ranges = outcomes["locked"].values, snapshot.ranges
     S = true["S"] or 0.0
-    head = [heading("Window")]
+    head = [heading("Window"), heading("S / true S", right=True)]
     for quantity in known:
-        head += [
-            heading(quantity.symbol, tip=quantity, right=True),
-            Cell(),
-            heading("error", tip=_ERROR, right=True),
-            Cell(),
-        ]
-    rows: list[Row] = [[*head, heading("S / true S", right=True)]]
+        title = f"{quantity.symbol} ({ranges.show(0.0, quantity.unit).unit})"
+        head += [heading(title, tip=quantity, right=True), label("error", tip=_ERROR, right=True)]
+    rows: list[Row] = [head]
     for name, outcome in outcomes.items():
-        cells = [Cell(TITLES[name], bold=name == "locked")]
+        factor = (outcome.values["S"] or 0.0) / S if S else None
+        cells = [Cell(TITLES[name], bold=name == "locked"), Cell(ranges.show(factor, "").number, right=True)]
         for key, quantity in zip(QUANTITIES, known, strict=True):
             got = outcome.values[key]
             error = None if got is None or not S else (got - (true[key] or 0.0)) / S
-            cells += value(ranges.show(got, quantity.unit), quantity)
-            colour = "warning" if abs(error or 0) >= 0.001 else "muted"
-            cells += (
-                [Cell(), Cell()]
-                if name == "locked"
-                else value(ranges.show(error, "%", signed=True), _ERROR, colour)
+            words = "" if name == "locked" else ranges.show(error, "%", signed=True).number
+            cells.append(Cell(ranges.show(got, quantity.unit).number, right=True, tip=quantity))
+            cells.append(
+                Cell(words, "warning" if abs(error or 0) >= 0.001 else "muted", right=True, tip=_ERROR)
             )
-        factor = (outcome.values["S"] or 0.0) / S if S else None
-        rows.append([*cells, Cell(ranges.show(factor, "").number, right=True)])
+        rows.append(cells)
     return rows

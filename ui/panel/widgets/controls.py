@@ -42,6 +42,7 @@ class Choice(QComboBox):
     def __init__(self, titles: Mapping[str, str], key: str = "") -> None:
         super().__init__()
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.setMaxVisibleItems(20)
         self._titles: Mapping[str, str] = {}
         self.offer(titles, key)
 

@@ -71,7 +71,7 @@ class _Diagram(Picture):
         self, painter: QPainter, at: complex, away: complex, symbol: str, colour: theme.Colour
     ) -> None:
         """Moves further away until it is clear of the labels before it."""
-        size = theme.size() + 2
+        size = min(theme.size() + 2, self.height() // 9)
         step = away / abs(away) * size
         at += 1.15 * step
         while any(abs(at - other) < 1.5 * size for other in self._labels):
@@ -96,13 +96,15 @@ class Polygon(_Diagram):
             return
         legs = [leg for leg in self.legs if abs(leg.length) > 0.003 * whole]
         points = [point.conjugate() for point in corners([leg.length / whole for leg in legs])]
-        xs, ys, size = [p.real for p in points], [p.imag for p in points], theme.size()
+        xs, ys, size = (
+            [p.real for p in points],
+            [p.imag for p in points],
+            min(theme.size(), self.height() // 12),
+        )
         across, down = max(xs) - min(xs), max(max(ys) - min(ys), 0.01)
-        scale = min((self.width() - 8 * size) / across, (self.height() - 5.5 * size) / down)
+        scale = min((self.width() - 8 * size) / across, max(self.height() - 4.4 * size, size) / down)
         middle = complex(max(xs) + min(xs), max(ys) + min(ys)) / 2
-        points = [
-            (p - middle) * scale + complex(self.width(), self.height() + 0.6 * size) / 2 for p in points
-        ]
+        points = [(p - middle) * scale + complex(self.width(), self.height()) / 2 for p in points]
         origin, end = points[0], points[-1]
         for leg, a, b in zip(legs, points, points[1:], strict=False):
             painter.setPen(QPen(theme.colour("line")))

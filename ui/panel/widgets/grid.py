@@ -112,7 +112,9 @@ class Grid(QWidget):
         return 0.6 * self._size
 
     def _lead(self, cell: Cell, column: int) -> float:
-        return self._size * (0.0 if not column else 0.3 if cell.is_unit else 1.2 if self._loose else 0.6)
+        return self._size * (
+            0.0 if not column else 0.3 if cell.is_unit else 0.6 if cell.right and not self._loose else 1.2
+        )
 
     def _measure(self) -> None:
         widths, size = self._widths, self._size
@@ -124,10 +126,16 @@ class Grid(QWidget):
             widths[column] += max(needed - sum(widths[column : column + cell.span]), 0.0)
 
     def _edges(self) -> list[float]:
-        """Spare room goes before the numbers."""
+        """Spare room goes before numbers, and more of it between a unit and the next symbol."""
         spare = max(self.width() / self.zoom - 2 * self._margin - sum(self._widths), 0.0)
-        takers = {k for row in self.rows[:8] for k, cell in _with_columns(row) if cell.right} or {0}
-        widths = (width + spare / len(takers) * (k in takers) for k, width in enumerate(self._widths))
+        shares = [0.0] * len(self._widths)
+        for row in self.rows[:8]:
+            for (k, cell), after in zip(_with_columns(row), [*row[1:], Cell(right=True)], strict=False):
+                shares[k] = max(shares[k], 1 if cell.right else 2 * (cell.is_unit and not after.right))
+        widths = (
+            width + spare * share / (sum(shares) or 1)
+            for width, share in zip(self._widths, shares, strict=True)
+        )
         return list(accumulate(widths, initial=self._margin))
 
     def paintEvent(self, event: QPaintEvent) -> None:

@@ -1,40 +1,30 @@
 """The plot that every view uses: steady axes, a legend and cursors."""
 
-import html
 from collections.abc import Sequence
-from typing import Any, Literal, NamedTuple
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QLabel, QMenu, QSizePolicy
 
-from app.formatting import brief, to_html
+from app.formatting import to_html
 from meter.arrays import Reals
 from ui.panel import theme
 from ui.panel.widgets.controls import column
 from ui.panel.widgets.picture import Picture
-from ui.panel.widgets.scales import Logarithmic, steady_span, tick_labels
-
-
-class Series(NamedTuple):
-    x: Reals
-    y: Reals
-    colour: theme.Colour
-    label: str = ""
-    style: Literal["line", "dashed", "bars", "points", "band"] = "line"
-    width: float = 0.7
-    """Of bars."""
-    low: Reals | None = None
-    """A band reaches from here to y."""
+from ui.panel.widgets.scales import Logarithmic, steady_span, tick_labels, tick_spacing
+from ui.panel.widgets.series import Series, read_at
 
 
 class Plot(Picture):
     """The wheel zooms and dragging pans along x; a double click shows everything again."""
 
     cursors_moved = Signal(float, float)
+    zoomed = Signal(float, float)
 
-    def __init__(self, x_unit: str = "", show_x: bool = True) -> None:
+    def __init__(self, x_unit: str = "", show_x: bool = True, digits: int = 4) -> None:
         super().__init__()
         self.x_unit = x_unit
         self.series: Sequence[Series] = ()
@@ -51,16 +41,20 @@ class Plot(Picture):
         self.canvas.setMouseEnabled(x=True, y=False)
         self.canvas.showGrid(x=True, y=True, alpha=0.16)
         self.canvas.scene().sigMouseClicked.connect(lambda click: self.unzoom() if click.double() else None)
+        self.canvas.getViewBox().sigRangeChangedManually.connect(
+            lambda _: self.zoom(*self.canvas.viewRange()[0])
+        )
         self._left, self._bottom = self.canvas.getAxis("left"), self.canvas.getAxis("bottom")
         self._left.tickStrings = tick_labels
+        self._bottom.tickStrings = self._x_labels
         self._left.setStyle(maxTickLevel=0, hideOverlappingLabels=False, tickTextOffset=3)
-        self._left.setTickDensity(1.4)
-        self._bottom.setStyle(maxTickLevel=1, maxTextLevel=1, showValues=show_x)
-        self._show_x = show_x
+        self._bottom.setStyle(maxTickLevel=0, showValues=show_x)
+        self._show_x, self._digits = show_x, digits
         self._items: list[tuple[object, Any]] = []
         self.cursors: list[Any] = []
         self._title = self._unit = ""
         self._x_span: tuple[float, float] | None = None
+        self._zoomed_to: tuple[float, float] | None = None
         self._y_span: tuple[float, float] | None = None
         self._log: Logarithmic | None = None
         layout = column(self.header, (self.canvas, 1))
@@ -78,7 +72,9 @@ class Plot(Picture):
             axis.setTickPen(theme.colour("muted"))
             axis.setTextPen(theme.colour("muted"))
             axis.setTickFont(theme.font(size - 1))
-        self._left.setWidth(3.7 * size)
+        self._left.tickSpacing = partial(tick_spacing, 1.35 * size)
+        self._bottom.tickSpacing = partial(tick_spacing, (3 if self.x_unit == "order" else 5.5) * size)
+        self._left.setWidth((0.62 * self._digits + 1.2) * size)
         self._bottom.setHeight(1.45 * size if self._show_x else 0.4 * size)
         self.canvas.getPlotItem().layout.setContentsMargins(0, 0.4 * size, 1, 0)
         for cursor in self.cursors:
@@ -109,13 +105,19 @@ class Plot(Picture):
 
     def unzoom(self) -> None:
         if self._x_span:
-            self.canvas.setXRange(*self._x_span, padding=0)
+            self.zoom(*self._x_span)
+
+    def zoom(self, low: float, high: float) -> None:
+        if self._x_span and (low, high) != self._zoomed_to:
+            self._zoomed_to = low, high
+            self.canvas.setXRange(low, high, padding=0)
+            self.zoomed.emit(low, high)
 
     def follow(self, other: "Plot") -> None:
         """Share its zoom and its cursors."""
-        self.canvas.setXLink(other.canvas)
-        other.cursors_moved.connect(self.move_cursors)
-        self.cursors_moved.connect(other.move_cursors)
+        for one, another in ((self, other), (other, self)):
+            one.zoomed.connect(another.zoom)
+            one.cursors_moved.connect(another.move_cursors)
 
     def show_cursors(self, shown: bool) -> None:
         if shown == bool(self.cursors):
@@ -141,6 +143,9 @@ class Plot(Picture):
     def add_menu_entries(self, menu: QMenu) -> None:
         menu.addAction("Show everything", self.unzoom)
 
+    def _x_labels(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        return [f"{value:z.8g} {self.x_unit}".removesuffix(" order") for value in values]
+
     def _cursor_moved(self) -> None:
         self._write_header()
         self.cursors_moved.emit(*(cursor.value() for cursor in self.cursors))
@@ -156,7 +161,10 @@ class Plot(Picture):
         if series.style == "points":
             return pg.ScatterPlotItem(size=0.85 * theme.size(), brush=brush, pen=theme.colour("card"))
         pen = self._pen(series.colour, series.style == "dashed", 90 if series.style == "band" else 255)
-        return pg.PlotCurveItem(pen=pen, antialias=True)
+        curve = pg.PlotCurveItem(pen=pen, antialias=True)
+        if series.style != "dashed":
+            curve.setSegmentedLineMode("on")  # Qt is very slow to stroke a long path wider than a pixel
+        return curve
 
     def _draw_items(self, heights: list[Reals]) -> None:
         looks = [(each.style, each.colour) for each in self.series]
@@ -192,7 +200,8 @@ class Plot(Picture):
         self._x_span = low, high
         self.canvas.setLimits(xMin=low, xMax=high)
         if not zoomed:
-            self.unzoom()
+            self._zoomed_to = low, high
+            self.canvas.setXRange(low, high, padding=0)
         for cursor, share in zip(self.cursors, (0.125, 0.375), strict=False):
             if not (old and low <= cursor.value() <= high):
                 cursor.setValue(low + share * (high - low))
@@ -204,35 +213,21 @@ class Plot(Picture):
             self._left.setTicks([self._log.ticks(*span)] if self._log else None)
 
     def _write_header(self) -> None:
-        muted = theme.colour("muted").name()
-        units = html.escape(" against ".join(filter(None, (self._unit, self.x_unit))))
-        parts = [f"<b>{to_html(self._title)}</b>"]
-        read = [each for each in self.series if len(each.x) and each.style in ("line", "bars")]
-        if self.cursors and read:
-            parts.append(html.escape(self._cursor_readings(read)))
-        else:
-            parts.append(f"<span style='color:{muted}'>{units}</span>")
-            parts += [
-                f"<span style='color:{theme.colour(each.colour).name()}'>■</span> {to_html(each.label)}"
-                for each in self.series
-                if each.label
-            ]
-        self.header.setText("&nbsp;&nbsp; ".join(parts))
-
-    def _cursor_readings(self, series: list[Series]) -> str:
-        """Of the bar nearest to each cursor, or of the first line."""
-        read = series if series[0].style == "bars" else series[:1]
-        x, y = np.concatenate([each.x for each in read]), np.concatenate([each.y for each in read])
-        a, b = (
-            int(np.argmin(np.abs(x - cursor.value()) + np.where(np.isnan(y), np.inf, 0)))
-            for cursor in self.cursors
-        )
-
-        def point(at: float, height: float) -> str:
-            place = f"order {at:.0f}" if self.x_unit == "order" else f"{at:.4g} {self.x_unit}"
-            return f"{place}: {brief(height, 4, self._unit)}"
-
-        points = [point(x[a], y[a]), point(x[b], y[b])]
-        return "  |  ".join(
-            points if read[0].style == "bars" else [*points, f"Δ {point(x[b] - x[a], y[b] - y[a])}"]
-        )
+        units = f"in {self._unit}" * bool(self._unit) + ", by order" * (self.x_unit == "order")
+        parts = [
+            f"<b>{to_html(self._title)}</b>",
+            f"<font color='{theme.colour('muted').name()}'>{units}</font>",
+        ]
+        parts += [
+            f"<font color='{theme.colour(each.colour).name()}'>■</font> {to_html(each.label)}"
+            for each in self.series
+            if each.label
+        ]
+        lines = ["&nbsp;&nbsp; ".join(parts)]
+        if self.cursors:
+            places = [cursor.value() for cursor in self.cursors]
+            lines.append(
+                "&nbsp; │ &nbsp;".join(read_at(self.series, places, self.x_unit, self._unit.split(",")[0]))
+                or "&nbsp;"
+            )
+        self.header.setText("<br>".join(lines))

@@ -31,7 +31,7 @@ class Logarithmic(NamedTuple):
 
 def steady_span(old: tuple[float, float] | None, low: float, high: float) -> tuple[float, float]:
     """The old span for as long as the values fit it and fill half of it, so that axes stand still."""
-    least = 1e-4 * max(abs(low), abs(high)) or 1.0
+    least = 2e-3 * max(abs(low), abs(high)) or 1.0
     if high - low < least:
         low, high = (low - least / 2, high + least / 2) if low or high else (0.0, 1.0)
     if old and old[0] <= low and high <= old[1] and high - low > 0.5 * (old[1] - old[0]):
@@ -43,3 +43,12 @@ def steady_span(old: tuple[float, float] | None, low: float, high: float) -> tup
 def tick_labels(values: list[float], scale: float, spacing: float) -> list[str]:
     """In the form that pyqtgraph calls."""
     return [brief(0.0 if abs(value) < spacing / 1000 else value, 7) for value in values]
+
+
+def tick_spacing(least_pixels: float, low: float, high: float, pixels: float) -> list[tuple[float, float]]:
+    """Round steps, about ten at most, that leave room for their labels. In the form that pyqtgraph calls."""
+    least = abs(high - low) * max(least_pixels / max(pixels, 1), 0.07)
+    if not 0 < least < math.inf:
+        return []
+    decade = 10.0 ** math.floor(math.log10(least))
+    return [(next(step * decade for step in (1, 2, 5, 10) if step * decade >= least), 0.0)]

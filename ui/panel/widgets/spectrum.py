@@ -7,8 +7,9 @@ import numpy as np
 from app.formatting import Ranges
 from meter import Harmonics
 from ui.panel import theme
-from ui.panel.widgets.plot import Plot, Series
+from ui.panel.widgets.plot import Plot
 from ui.panel.widgets.scales import Logarithmic
+from ui.panel.widgets.series import Series
 
 TITLES = {"V": "Voltage", "I": "Current", "P": "Active power, with its direction", "Q": "Reactive power"}
 _UNITS = {"V": "V", "I": "A", "P": "W", "Q": "var"}
@@ -31,4 +32,11 @@ def draw_spectrum(plot: Plot, name: str, phases: Mapping[int, Harmonics], ranges
         series.append(Series(x, getattr(each, name), colour, "", "bars", width))
     largest = max((float(np.nan_to_num(np.abs(each.y)).max(initial=0)) for each in series), default=0.0)
     scale = Logarithmic.below(largest, 5 if name in _SIDES else 3) if log else None
-    plot.draw(f"{name}_n", ranges.unit(_UNITS[name]), series, (-0.7, orders - 0.3), (0, 0), scale)
+    plot.draw(
+        f"{TITLES[name].partition(',')[0]} {name}_n",
+        ranges.unit(_UNITS[name]),
+        series,
+        (-0.7, orders - 0.3),
+        (0, 0),
+        scale,
+    )

@@ -8,7 +8,7 @@ from PySide6.QtGui import QFontMetricsF, QPainter
 from app.formatting import scripts
 from ui.panel import theme
 
-_DROPS = {"": 0.0, "sub": 0.22, "sup": -0.35}
+_DROPS = {"": 0.0, "sub": 0.22, "sup": -0.46}
 _SAME_WIDTH = str.maketrans("123456789", "0" * 9)
 
 
