@@ -31,6 +31,7 @@ def install(extra: str = "") -> None:
     pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
     if subprocess.call([*pip, "--constraint", LOCK, "--editable", target], cwd=ROOT, stdout=sys.stderr):
         sys.exit("The installation failed; pip's message above says why.")
+    subprocess.call([PYTHON, "-m", "compileall", "-q", "acquisition", "app", "meter", "ui"], cwd=ROOT)
     stamp.write_text(wanted, encoding="ascii")
 
 

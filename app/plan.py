@@ -64,18 +64,20 @@ def make_plan(info: StreamInfo, setup: Setup) -> Plan:
         raise InputError(f"There is a calibration for {min(unknown)}, but no such channel. {_listing(info)}")
 
     corrections, uncalibrated = [], False
+    unscaled: dict[tuple[str, str, bool], list[str]] = {}
     for place, channel in enumerate(chosen):
         unit, common = ("V", wanted.voltage_scale) if place < len(voltages) else ("A", wanted.current_scale)
         calibration = setup.calibration.get(channel.name, Calibration())
         if common is None and calibration.scale is None and channel.unit != unit:
             uncalibrated |= bool(channel.limits and not channel.unit)
-            notes.append(_unscaled_note(channel, unit))
+            unscaled.setdefault((unit, channel.unit, bool(channel.limits)), []).append(channel.name)
         own = calibration.correction()
         corrections.append(
             dataclasses.replace(
                 own, scale=own.scale * (common or 1.0), delay=own.delay - channel.skew, limits=channel.limits
             )
         )
+    notes += [_unscaled_note(named, *case) for case, named in unscaled.items()]
     from_sound_card = isinstance(setup.source, SoundCardSettings)
     notes.insert(0, _summary(wiring, names, len(voltages), corrections))
     return Plan(
@@ -208,10 +210,11 @@ def _summary(wiring: Wiring, names: Sequence[str], voltages: int, corrections: S
     return text + "."
 
 
-def _unscaled_note(channel: Channel, unit: str) -> str:
+def _unscaled_note(names: list[str], unit: str, own_unit: str, has_full_scale: bool) -> str:
     cure = f"give --{_WORDS[unit]}-scale or a calibration"
-    if channel.unit:
-        return f"{channel.name} is in {channel.unit}, taken as 1 {unit} per {channel.unit}: {cure}."
-    if channel.limits:
-        return f"{channel.name} is uncalibrated, in fractions of full scale (FS) and not in {unit}: {cure}."
-    return f"{channel.name} has no unit and is taken as {unit}; if it is not, {cure}."
+    they_are = f"{', '.join(names)} {'is' if len(names) == 1 else 'are'}"
+    if own_unit:
+        return f"{they_are} in {own_unit}, taken as 1 {unit} per {own_unit}: {cure}."
+    if has_full_scale:
+        return f"{they_are} uncalibrated, in fractions of full scale (FS) and not in {unit}: {cure}."
+    return f"{they_are} without a unit, and taken as {unit}; otherwise {cure}."

@@ -75,7 +75,7 @@ def traces(rows: Reals, start: float, length: float, rate: float) -> list[Trace]
     """Of each few samples the most outlying one is kept, so that spikes stay visible."""
     first = int(start)
     rows = rows[:, first : math.ceil(start + length) + 1]
-    step = max(rows.shape[1] // _MOST_POINTS, 1)
+    step = max(round(rows.shape[1] / _MOST_POINTS), 1)
     groups = rows[:, : rows.shape[1] // step * step].reshape(len(rows), -1, step)
     places = (
         np.abs(groups - groups.mean(axis=2, keepdims=True)).argmax(axis=2) + np.arange(groups.shape[1]) * step

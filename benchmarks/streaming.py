@@ -1,4 +1,4 @@
-"""Time and peak memory of reading long captures: python benchmarks/streaming.py [--gigabytes 2]
+"""Time and peak memory of reading long captures: python -m benchmarks.streaming [--gigabytes 2]
 
 Each format is written at a tenth of the size and at the full size, read in a fresh process, and deleted.
 """
@@ -119,7 +119,7 @@ def measure(path: Path) -> dict[str, float]:
 
 def in_fresh_process(*arguments: object) -> str:
     # The writing too, since a child's peak memory starts from its parent's.
-    command = [sys.executable, __file__, *map(str, arguments)]
+    command = [sys.executable, "-m", "benchmarks.streaming", *map(str, arguments)]
     return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
 
 

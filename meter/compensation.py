@@ -50,7 +50,7 @@ class Compensation:
         return self._with_shunt(self._omega * C * self._phase.n * self._phase.V_n)
 
     def with_inductor(self, L: float) -> float:
-        return self._with_shunt(-self._phase.integral_of_V_n() / (self._omega * L))
+        return self._with_shunt(-self._phase.integral_of_V_n / (self._omega * L))
 
     def curve(self, capacitances: Reals) -> Reals:
         return np.array([self.with_capacitor(C) for C in capacitances.tolist()])

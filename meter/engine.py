@@ -250,7 +250,7 @@ class Meter:
 
 
 def _valid_runs(samples: Reals) -> list[tuple[int, int]]:
-    if samples.min() > -_LARGEST_SAMPLE and samples.max() < _LARGEST_SAMPLE:
+    if np.vdot(samples, samples) < _LARGEST_SAMPLE**2:
         return [(0, samples.shape[1])]
     valid = (np.abs(samples) < _LARGEST_SAMPLE).all(axis=0)
     changes = np.flatnonzero(np.diff(valid, prepend=False, append=False)).tolist()

@@ -16,10 +16,15 @@ class Evaluator:
         self._unmeasurable = dict.fromkeys(
             key for key in self._blank if not catalogue.can_be_measured(key, has_voltage, has_current)
         )
-        self._groups = [
-            (prefix, theory, {q.key: prefix + theory.key(q.key) for q in theory.quantities})
+        steps = [
+            (prefix, compute, {q.key: prefix + theory.key(q.key) for q in theory.quantities}, needs_lock)
             for prefix, theory in catalogue.groups(wiring)
+            for compute, needs_lock in ((theory.from_samples, False), (theory.from_lines, True))
+            if compute
         ]
+        self._steps = {
+            locked: [step[:3] for step in steps if locked or not step[3]] for locked in (False, True)
+        }
         self._srf: list[Srf] = []
 
     def restart(self) -> None:
@@ -34,11 +39,9 @@ class Evaluator:
         if len(phases) > 1:
             subjects[catalogue.TOTAL] = system = System(window, phases, self._settings)
             system.results = values
-        for prefix, theory, keys in self._groups:
-            for compute in (theory.from_samples, theory.from_lines if window.cycles else None):
-                if compute:
-                    for name, value in compute(subjects[prefix]).items():
-                        values[keys[name]] = value
+        for prefix, compute, keys in self._steps[bool(window.cycles)]:
+            for name, value in compute(subjects[prefix]).items():
+                values[keys[name]] = value
         if window.cycles:
             values["f"] = window.frequency
         if self._settings.srf:

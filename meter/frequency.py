@@ -77,8 +77,8 @@ def follow(
         period /= 1 + offset.real / cycles
         if not (0.7 < period / guess < 1.4 and in_range(period, rate, slack=1.2)):
             return None
-        # The imaginary part is pure scatter: steps far below it gain nothing.
-        if abs(offset.real) < max(1e-11 * cycles, min(0.2 * abs(offset.imag), 1e-4 * cycles)):
+        # The imaginary part is pure scatter: a step of its size leaves nothing worth another.
+        if abs(offset.real) < max(1e-11 * cycles, min(5 * abs(offset.imag), 1e-4 * cycles)):
             usable = is_usable(voltages, start - first, cycles, length / cycles, fundamental.real)
             return period if usable and in_range(period, rate) else None
     return None

@@ -36,10 +36,10 @@ class FiveCurrents(NamedTuple):
 
 def fit_shape(I_q: Reals, shape: Reals) -> tuple[float, float, float]:
     """Split quadrature currents into B·shape and what is left: B, the signed rms of B·shape, the rms left."""
-    size = float(shape @ shape)
-    B = float(shape @ I_q) / size if size else 0.0
+    size = float(shape.dot(shape))
+    B = float(shape.dot(I_q)) / size if size else 0.0
     left = I_q - B * shape
-    return B, B * math.sqrt(size), math.sqrt(left @ left)
+    return B, B * math.sqrt(size), math.sqrt(left.dot(left))
 
 
 class Phase:
@@ -69,6 +69,8 @@ class Phase:
         self.present = (magnitudes >= (threshold * self.V or math.inf)).nonzero()[0]
         self.n: Reals = window.orders[self.present]
         self.V_n: Reals = magnitudes[self.present]
+        self.integral_of_V_n: Reals = self.V_n / np.where(self.present, self.n, math.inf)
+        """V_n / n, with DC left out."""
         S_n = V_all[self.present] * I_all[self.present].conj()
         self.P_n: Reals = S_n.real
         self.Q_n: Reals = S_n.imag
@@ -107,10 +109,6 @@ class Phase:
     def _band(self, products: Reals) -> Band:
         v, i = self.rows
         return Band(products.item(v, v), products.item(i, i), products.item(v, i))
-
-    def integral_of_V_n(self) -> Reals:
-        """V_n / n, with DC left out."""
-        return np.divide(self.V_n, self.n, out=np.zeros_like(self.V_n), where=self.n > 0)
 
     def in_phase(self, rms_n: Reals | Phasors) -> Reals:
         """The waveform that has these rms values on the present lines, each in phase with its voltage."""

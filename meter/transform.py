@@ -4,6 +4,7 @@ This is a non-uniform FFT with a Kaiser–Bessel kernel, good to about 1e-14. Sc
 slow for a length that changes with every window, and finufft has no wheels for ARM boards.
 """
 
+import copy
 import math
 from functools import cache, lru_cache
 
@@ -28,7 +29,7 @@ def analyse(samples: Reals, length: float, count: int) -> Phasors:
         return _analyse_directly(samples, length, count)
     # The lines fill only the bottom of the band: filter, thin out, and undo the filter's droop.
     lines = _analyse_directly(_decimate(samples, factor), length / factor, count)
-    lines /= _kernel_transform(np.arange(count, dtype=np.float64) * (factor / length))
+    lines *= 1 / _kernel_transform(np.arange(count, dtype=np.float64) * (factor / length))
     return lines
 
 
@@ -82,18 +83,26 @@ def _decimate(samples: Reals, factor: int) -> Reals:
 
 def _interpolator(spacing: float, count: int) -> "csr_array[np.float64]":
     """The matrix from FFT bins, the first being bin −8, to `count` lines that lie `spacing` bins apart."""
-    fraction, whole = np.modf(np.arange(count) * spacing)
+    places = np.arange(count) * spacing
+    whole = places.astype(np.int32)
     powers = np.empty((_DEGREE + 1, count))
     powers[0] = 1
-    powers[1] = 2 * fraction - 1
+    powers[1] = 2 * (places - whole) - 1
     for known in (1, 2, 4, 8):
         more = min(known, _DEGREE - known)
         np.multiply(powers[1 : more + 1], powers[known], out=powers[known + 1 : known + more + 1])
-    weights = powers.T @ _kernel_polynomials()
-    columns = whole.astype(np.int32)[:, None] + np.arange(1, _WIDTH + 1, dtype=np.int32)
+    # Filling in a copy skips SciPy's checks, which take as long as the product itself.
+    matrix = copy.copy(_blank_matrix(count, int(whole[-1]) + _WIDTH + 1))
+    matrix.data = (powers.T @ _kernel_polynomials()).ravel()
+    matrix.indices = matrix.indices + whole.repeat(_WIDTH)
+    return matrix
+
+
+@lru_cache(maxsize=16)
+def _blank_matrix(count: int, bins: int) -> "csr_array[np.float64]":
+    taps = np.tile(np.arange(1, _WIDTH + 1, dtype=np.int32), count)
     row_starts = np.arange(0, (count + 1) * _WIDTH, _WIDTH, dtype=np.int32)
-    shape = (count, int(whole[-1]) + _WIDTH + 1)
-    return csr_array((weights.ravel(), columns.ravel(), row_starts), shape=shape)
+    return csr_array((np.zeros(len(taps)), taps, row_starts), shape=(count, bins))
 
 
 def _grid_size(size: int) -> int:

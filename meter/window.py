@@ -6,6 +6,7 @@ import numpy as np
 
 from meter import transform
 from meter.arrays import Phasors, Reals
+from meter.quantity import root
 from meter.wiring import Wiring
 
 _ROUNDING = 1e-13
@@ -35,14 +36,16 @@ class Window:
         wiring: Wiring,
         max_order: int,
     ) -> None:
-        self.samples, self.weights = samples, weights / length
+        self.samples, self.weights = samples, weights * (1 / length)
         self.first, self.start, self.length = first, start, length
         self.cycles, self.rate, self.wiring = cycles, rate, wiring
         self.phases = wiring.phases
         self.frequency = cycles * rate / length
         self.inside = slice(math.ceil(start) - first, math.ceil(start + length) - first)
         weighted = samples * self.weights
-        self.means: list[float] = weighted.sum(axis=1).tolist()
+        self.means: list[float] = samples.dot(self.weights).tolist()
+        inside = samples[:, self.inside]
+        self.peaks: list[float] = np.maximum(inside.max(axis=1), -inside.min(axis=1)).tolist()
         self.products: Reals = weighted @ samples.T
         """The mean of each row times each row."""
         if cycles:
@@ -56,7 +59,8 @@ class Window:
         self.orders: Reals = np.arange(count) / self.cycles
 
         parts = self.lines.view(np.float64)
-        below, at, above = np.split(parts, [2 * self.cycles, 2 * self.cycles + 2], axis=1)
+        place = 2 * self.cycles
+        below, at, above = parts[:, :place], parts[:, place : place + 2], parts[:, place + 2 :]
         self.fundamental: Reals = at @ at.T
         others = below @ below.T + above @ above.T
         self.rest: Reals = self.products - self.fundamental - others
@@ -72,7 +76,7 @@ class Window:
         return (np.arange(self.samples.shape[1]) + (self.first - self.start)) / self.rate
 
     def rms(self, samples: Reals) -> float:
-        return math.sqrt(float(np.sum((samples * samples) @ self.weights)))
+        return root(float(np.vdot(samples * self.weights, samples)))
 
     def waveforms(self, lines: Phasors) -> Reals:
         """The samples that these rms lines stand for, row by row."""

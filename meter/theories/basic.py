@@ -5,9 +5,7 @@ from meter.quantity import Quantity, Theory, Values, ratio
 
 
 def from_samples(p: Phase) -> Values:
-    v, i = p.v[p.window.inside], p.i[p.window.inside]
-    V_peak = float(max(v.max(), -v.min()))
-    I_peak = float(max(i.max(), -i.min()))
+    V_peak, I_peak = (p.window.peaks[row] for row in p.rows)
     return {
         "V": p.V,
         "I": p.I,

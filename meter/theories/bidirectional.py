@@ -25,12 +25,12 @@ class Side(NamedTuple):
 
 def _side(p: Phase, lines: Mask, absent: Band) -> Side:
     V_n, I_p_n, I_q_n = p.V_n[lines], p.I_p_n[lines], p.I_q_n[lines]
-    u2 = float(V_n @ V_n) + absent.V2
-    P = float(V_n @ I_p_n) + absent.P
+    u2 = float(V_n.dot(V_n)) + absent.V2
+    P = float(V_n.dot(I_p_n)) + absent.P
     G = P / u2 if len(V_n) else 0.0
     scattered = I_p_n - G * V_n
-    I_s = math.sqrt(scattered @ scattered + absent.residual(G))
-    return Side(P, G, math.sqrt(u2), I_s, math.sqrt(I_q_n @ I_q_n))
+    I_s = math.sqrt(scattered.dot(scattered) + absent.residual(G))
+    return Side(P, G, math.sqrt(u2), I_s, math.sqrt(I_q_n.dot(I_q_n)))
 
 
 def _sides(p: Phase) -> tuple[Mask, Side, Side]:

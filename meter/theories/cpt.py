@@ -10,7 +10,7 @@ from meter.system import System
 def from_lines(s: System) -> Values:
     B_k, V_hat2_k, void2 = [], [], 0.0
     for p in s.phases:
-        V_hat_n = p.integral_of_V_n()
+        V_hat_n = p.integral_of_V_n
         B, _, I_left = fit_shape(p.I_q_n, V_hat_n)
         B_k.append(B)
         V_hat2_k.append(float(V_hat_n @ V_hat_n))

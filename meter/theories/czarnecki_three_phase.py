@@ -24,7 +24,8 @@ class _PresentLines:
 
 def from_lines(s: System) -> Values:
     m = _PresentLines(s)
-    left = s.window.lines[3:6] - s.G_e * s.window.lines[:3]
+    parts = s.window.lines.view(np.float64)
+    left = (parts[3:6] - s.G_e * parts[:3]).view(np.complex128)
     left[:, m.places] = 0
     rest = Squares(s.window.rest, s.window)
     left_in_rest = Band(rest.phase_voltages, rest.line_currents, rest.P).residual(s.G_e)

@@ -11,7 +11,7 @@ WORTH_COMPENSATING = 1e-6  # of S; less is the meter's own error
 
 def from_lines(p: Phase) -> Values:
     five = p.five
-    B_l, I_ql, I_left = fit_shape(p.I_q_n, p.integral_of_V_n())
+    B_l, I_ql, I_left = fit_shape(p.I_q_n, p.integral_of_V_n)
     Q_c, Q_l = p.V * five.I_qc, p.V * I_ql
     omega = 2 * math.pi * p.window.frequency
     least = WORTH_COMPENSATING * p.S

@@ -29,22 +29,25 @@ def _oscillations(window: Window, p_mean: float, q_mean: float) -> tuple[float, 
         p, q = instantaneous_powers(window.samples)
         return window.rms(p - p_mean), window.rms(q - q_mean)
     # p² has four times the bandwidth of v, and would alias at so low a rate: resample from the lines.
-    lines = _CLARKE_OF_BOTH @ window.lines[:6]
-    lines[:, 1:] /= math.sqrt(2)
-    p, q = _powers(fft.irfft(lines, fft.next_fast_len(4 * lines.shape[1], real=True), norm="forward"))
+    size = fft.next_fast_len(4 * window.lines.shape[1], real=True)
+    bins = np.zeros((4, size // 2 + 1), dtype=np.complex128)
+    parts = window.lines[:6].view(np.float64)
+    np.matmul(_CLARKE_OF_BOTH / math.sqrt(2), parts, out=bins.view(np.float64)[:, : parts.shape[1]])
+    bins[:, 0] *= math.sqrt(2)
+    p, q = (x - x.sum() / size for x in _powers(fft.irfft(bins, size, norm="forward")))
     whole, rest = (_CLARKE_OF_BOTH @ x[:6, :6] @ _CLARKE_OF_BOTH.T for x in (window.products, window.rest))
     # The rest is no line's harmonic, so its share adds as independent noise would.
-    p_rest, q_rest = (
-        _mean_square(whole, form) - _mean_square(whole - rest, form)
-        for form in (np.eye(2), np.array([[0.0, -1.0], [1.0, 0.0]]))
+    (p_whole, q_whole), (p_lines, q_lines) = _gaussian_variances(whole), _gaussian_variances(whole - rest)
+    return root(p.dot(p) / size + p_whole - p_lines), root(q.dot(q) / size + q_whole - q_lines)
+
+
+def _gaussian_variances(products: Reals) -> tuple[float, float]:
+    """Of p and of q, if v_α, v_β, i_α and i_β were Gaussian with these mean products (Isserlis' theorem)."""
+    (vv_aa, vv_ab, aa, ab), (_, vv_bb, ba, bb), (_, _, ii_aa, ii_ab), (_, _, _, ii_bb) = products.tolist()
+    return (
+        vv_aa * ii_aa + vv_bb * ii_bb + 2 * vv_ab * ii_ab + aa * aa + bb * bb + 2 * ab * ba,
+        vv_aa * ii_bb + vv_bb * ii_aa - 2 * vv_ab * ii_ab + ab * ab + ba * ba - 2 * aa * bb,
     )
-    return root(float(p.var()) + p_rest), root(float(q.var()) + q_rest)
-
-
-def _mean_square(products: Reals, form: Reals) -> float:
-    """The variance of vᵀ·form·i for Gaussian v and i with these mean products."""
-    crossed = form @ products[2:, :2]
-    return float(np.vdot(products[:2, :2], form @ products[2:, 2:] @ form.T) + np.vdot(crossed, crossed.T))
 
 
 def from_samples(s: System) -> Values:

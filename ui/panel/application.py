@@ -19,7 +19,7 @@ from ui.panel.bench import Bench
 if TYPE_CHECKING:
     from ui.panel.window import Window
 
-_SWITCH_SECONDS = 0.001  # the meter gives up the interpreter many times a window, and must get it back soon
+_SWITCH_SECONDS = 0.0002  # the meter gives up the interpreter many times a window, and must get it back soon
 _SCREENSHOT_SIZE = (1366, 768)
 
 

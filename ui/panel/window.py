@@ -22,8 +22,8 @@ from ui.panel.tabs import Tabs
 from ui.panel.views.currents import THEORY
 from ui.panel.widgets.controls import column, holding, scrolling
 
-_TICK_MILLISECONDS = 12
-_FRAME_SECONDS = 1 / 40
+_TICK_MILLISECONDS = 7
+_FRAME_SECONDS = 1 / 35
 _CHROME_SECONDS = 0.1
 _MODE_TAGS = {"now": [], "mean": ["mean"], "minimum": ["min"], "maximum": ["max"]}
 _DOCK_WIDTH = 25  # in letter heights

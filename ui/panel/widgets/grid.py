@@ -81,6 +81,8 @@ class Grid(QWidget):
         self.setSizePolicy(QSizePolicy.Policy.Minimum, QSizePolicy.Policy.Minimum)
 
     def set_rows(self, rows: Sequence[Row]) -> None:
+        if rows == self.rows:
+            return
         before = self.sizeHint()
         if [len(row) for row in rows] != [len(row) for row in self.rows]:
             self._widths = []
