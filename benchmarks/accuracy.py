@@ -62,7 +62,7 @@ def ppm_of_S(results: Results, key: str, true: dict) -> np.ndarray:
 
 def row(title: str, *figures: float | None) -> None:
     print(
-        f"| {title} | " + " | ".join("—" if x is None else f"{float(f'{x:.2g}'):g}" for x in figures) + " |",
+        f"| {title} | " + " | ".join("—" if x is None else f"{float(f'{x:.3g}'):g}" for x in figures) + " |",
         flush=True,
     )
 

@@ -43,9 +43,8 @@ def main() -> None:
         log.close()
         with path.open("rb") as file:
             rows = sum(1 for _ in file) - 1
-    print(
-        f"{seconds / 3600:g} h in {time.perf_counter() - began:.0f} s: {count + 1} windows, {rows} rows, {flagged} flagged"
-    )
+    print(f"{seconds / 3600:g} h of signal in {time.perf_counter() - began:.0f} s")
+    print(f"{count + 1} windows, {flagged} flagged, {rows} rows in the log")
     print(f"{pipeline.lost_samples} samples lost; window times drift by at most {drift * 1e6:.3f} µs")
     print(f"the trend has {len(history.course('P').time)} points")
     print("memory in MB after each twelfth:", " ".join(f"{each:.0f}" for each in memory))

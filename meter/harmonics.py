@@ -8,8 +8,6 @@ from meter.arrays import Mask, Reals
 from meter.phase import Phase
 from meter.quantity import NEGLIGIBLE
 
-_IDLE = 1e-6  # of V_n·I: the margin of the bidirectional decomposition
-
 
 @dataclass(frozen=True)
 class Harmonics:
@@ -67,7 +65,7 @@ def harmonics_of(phase: Phase, highest: int | None, has_current: bool) -> Harmon
         G=S.real / V2,
         B=S.imag / V2,
         present=present,
-        direction=np.where(present & (np.abs(S.real) > _IDLE * V * phase.I), np.sign(S.real), 0.0),
+        direction=np.where(present & (np.abs(S.real) > V * phase.idle_current()), np.sign(S.real), 0.0),
         V_subgroup=subgroups[0],
         I_subgroup=subgroups[1],
         V_interharmonic=between[0],

@@ -9,6 +9,9 @@ from meter.arrays import Phasors, Reals
 from meter.quantity import root
 from meter.window import Window
 
+_IDLE = 1e-6  # of I
+_NOISE_MARGIN = 4 / math.sqrt(2 * math.log(2))  # four standard deviations, from the median of a magnitude
+
 
 class Band(NamedTuple):
     """Sums over a set of lines."""
@@ -105,6 +108,18 @@ class Phase:
             I_h=math.sqrt(self.absent.residual(self.G_e)),
         )
         self.I_nonactive = math.hypot(*self.five[1:])
+
+    def idle_current(self) -> float:
+        """Below this in-phase current, a line's power has no direction that can be measured.
+
+        The noise is judged from the lines halfway between the harmonics.
+        """
+        cycles = self.window.cycles
+        between = np.abs(self.window.lines[self.rows[1], cycles // 2 :: cycles])
+        if cycles < 2 or len(between) < 8:
+            return _IDLE * self.I
+        between.sort()
+        return max(_IDLE * self.I, _NOISE_MARGIN * between.item(len(between) // 2))
 
     def _band(self, products: Reals) -> Band:
         v, i = self.rows

@@ -7,8 +7,6 @@ from meter.arrays import Mask
 from meter.phase import Band, Phase
 from meter.quantity import Part, Quantity, Theory, Values
 
-_MARGIN = 1e-6  # keeps idle lines from flickering between the sets
-
 
 class Side(NamedTuple):
     P: float
@@ -34,7 +32,7 @@ def _side(p: Phase, lines: Mask, absent: Band) -> Side:
 
 
 def _sides(p: Phase) -> tuple[Mask, Side, Side]:
-    in_A = p.I_p_n >= -_MARGIN * p.I
+    in_A = p.I_p_n >= -p.idle_current()  # the margin keeps idle lines from flickering between the sets
     return in_A, _side(p, in_A, Band(0.0, 0.0, 0.0)), _side(p, ~in_A, p.absent)
 
 

@@ -106,3 +106,14 @@ def test_a_table_from_arrays():
 def test_mistakes_are_named(mistake, cause):
     with pytest.raises(ValueError, match=cause):
         mistake()
+
+
+@pytest.mark.parametrize("rate", [10_000, 100_000])
+def test_noise_does_not_move_an_idle_line_between_the_bidirectional_sets(rate):
+    assert 7 in SUPPLY and 7 not in LOAD
+    v, i = sample([SUPPLY, LOAD], 50.03, rate, 4)
+    i += np.random.default_rng(0).normal(0, 0.01, len(i))
+    expected = single_phase(SUPPLY, LOAD)
+    for reading in read(v, i, rate):
+        assert reading["bidirectional.D_sB"] == pytest.approx(expected["bidirectional.D_sB"], rel=1e-3)
+        assert reading.harmonics().direction[[1, 3, 7]].tolist() == [1, -1, 0]
