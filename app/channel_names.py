@@ -12,9 +12,13 @@ _MARK = r"(l?[1-3a-crst]){0,2}n?"
 _LINE_OF_LETTER = str.maketrans("abcrst", "123123")
 
 
+def without_unit(name: str) -> str:
+    return re.sub(r"(?i)\s*[(\[]\s*[kmµu]?[va]\s*[)\]]$", "", name.strip())
+
+
 def _plain(name: str) -> str:
     """Lower case, without a leading column number or a trailing unit."""
-    return re.sub(r"^\d+\s*[-.:]\s*|\s*[(\[]\s*[kmµu]?[va]\s*[)\]]$", "", name.strip().lower())
+    return re.sub(r"^\d+\s*[-.:]\s*", "", without_unit(name).lower())
 
 
 def kinds_of(channels: Sequence[Channel]) -> list[str]:

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from acquisition import Channel, StreamInfo
 from acquisition.devices import SoundCardSettings
-from app.channel_names import kinds_of, lines_named, phase_sets
+from app.channel_names import kinds_of, lines_named, phase_sets, without_unit
 from app.errors import InputError
 from app.setup import Calibration, Channels, Setup, SimulatorSource
 from meter import Correction, Wiring
@@ -86,7 +86,11 @@ def make_plan(info: StreamInfo, setup: Setup) -> Plan:
 
 
 def describe(channel: Channel) -> str:
-    return f"{channel.name} [{channel.unit}]" if channel.unit else channel.name
+    return (
+        f"{channel.name} [{channel.unit}]"
+        if channel.unit and without_unit(channel.name) == channel.name.strip()
+        else channel.name
+    )
 
 
 def _listing(info: StreamInfo) -> str:
@@ -98,7 +102,11 @@ def _listing(info: StreamInfo) -> str:
 def _find(info: StreamInfo, choice: str | int) -> int:
     names = [channel.name for channel in info.channels]
     if isinstance(choice, str):
-        for fold in (str.strip, lambda name: name.strip().casefold()):
+        for fold in (
+            str.strip,
+            lambda name: name.strip().casefold(),
+            lambda name: without_unit(name).casefold(),
+        ):
             folded = [fold(name) for name in names]
             if folded.count(fold(choice)) == 1:
                 return folded.index(fold(choice))

@@ -125,8 +125,8 @@ class Commands:
         menu.addSeparator()
         for title, keys in (("Knobs", "K"), ("Lessons", "L")):
             self._add(menu, f"&{title}", partial(window.toggle_dock, title), keys, checkable=True)
-        self._add(menu, "Previous lesson", partial(window.turn_page, -1), "PgUp")
-        self._add(menu, "Next lesson", partial(window.turn_page, 1), "PgDown")
+        self._add(menu, "Previous lesson", partial(window.lessons.turn_page, -1), "PgUp")
+        self._add(menu, "Next lesson", partial(window.lessons.turn_page, 1), "PgDown")
         menu.addSeparator()
         self._switch(menu, "L&ight theme", "light", False, "T")
         self._switch(menu, "&Projector mode", "projector", False, "F9")
@@ -180,6 +180,8 @@ class Commands:
             actions[name].setEnabled(bench.snapshot is not None)
         for name in ("One window back", "One window on"):
             actions[name].setEnabled(bench.is_capture)
+        for name in ("Previous lesson", "Next lesson"):
+            actions[name].setEnabled(checked["Lessons"])
         actions["Channels"].setEnabled(bench.scenario is None)
         actions["Calibrate"].setEnabled(bench.is_device)
         offered = prefixes(bench.snapshot.reading.wiring) if bench.snapshot else ("",)

@@ -64,6 +64,7 @@ class Window(QMainWindow):
         self._timer = QTimer(self, interval=_TICK_MILLISECONDS, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._tick)
         self._timer.start()
+        self._refresh_chrome()
 
     def _dock(self, title: str, content: QWidget, side: Qt.DockWidgetArea) -> QDockWidget:
         dock = QDockWidget(title, self)
@@ -98,11 +99,6 @@ class Window(QMainWindow):
                 Qt.Orientation.Horizontal,
             )
         self.bench.touch()
-
-    def turn_page(self, step: int) -> None:
-        if self.docks["Lessons"].isHidden():
-            self.toggle_dock("Lessons")
-        self.lessons.turn_page(step)
 
     def toggle_full_screen(self) -> None:
         self.setWindowState(self.windowState() ^ Qt.WindowState.WindowFullScreen)

@@ -1,0 +1,93 @@
+"""Makes quantities.md and the pictures of the panel: python -m docs.make [quantities]"""
+
+import sys
+from pathlib import Path
+
+from app.layout import sections
+from app.setup import Setup, SimulatorSource
+from meter import Quantity, catalogue
+from meter.energy import ENERGY_QUANTITIES
+
+FOLDER = Path(__file__).parent
+_INTRODUCTION = """\
+# Quantities
+
+<!-- Made by `python -m docs.make quantities` from the meter's catalogue. -->
+
+These are the keys of a reading, in logs, in `--quantities` and in Python. `nonsine quantities` lists them too.
+
+- With several phases, each has the keys of one phase under `L1.`, `L2.` and `L3.`. `f` stands once.
+- Split phase has only `total.P`, `total.I_N`, `total.classical.S_A`, `total.classical.PF_A` and `total.fbd.*`.
+- Units are SI. Ratios, THD among them, are plain numbers; only the displays show percent.
+- P is positive into the load, and Q when inductive. A value that does not exist is null, empty or "—", never 0.
+- Σ runs over the present lines, except in Budeanu's Q. G_n is P_n / V_n², G_e is P / V², and ‖x‖ is an rms value.
+  [Method](method.md) explains lines and presence.
+"""
+
+
+def _table(title: str, source: str, listed: list[Quantity]) -> str:
+    rows = [
+        (
+            f"`{q.key}`",
+            q.unit.strip("%") or "ratio",
+            q.meaning,
+            f"`{q.symbol} = {q.formula}`".replace("|", "\\|"),
+        )
+        for q in listed
+    ]
+    lines = [
+        "| key | unit | meaning | formula |",
+        "|---|---|---|---|",
+        *(f"| {' | '.join(row)} |" for row in rows),
+    ]
+    return f"\n### {title}\n\n{source}.\n\n" + "\n".join(lines) + "\n"
+
+
+def quantities_page() -> str:
+    totals = [each for each in sections("3p4w", srf=False) if each.prefix == catalogue.TOTAL]
+    page = _INTRODUCTION
+    for title, listed in (("One phase", sections("1p2w", srf=True)), ("Three phases", totals)):
+        page += f"\n## {title}\n" + "".join(
+            _table(each.title, each.source, each.quantities) for each in listed
+        )
+    return (
+        page + "\n## Over time\n" + _table("Energy", "Attributes of `meter.Energy`", list(ENERGY_QUANTITIES))
+    )
+
+
+def pictures() -> None:
+    from PySide6.QtCore import QEventLoop, QTimer
+
+    from ui.panel.application import make_application, open_window
+    from ui.panel.bench import Bench
+    from ui.panel.widgets.picture import save_png
+
+    make_application()
+    window = open_window(bench := Bench(Setup(source=SimulatorSource()), remember=False))
+    window.resize(1366, 768)
+
+    def take(name: str) -> None:
+        loop = QEventLoop()
+        QTimer.singleShot(2000, loop.quit)
+        loop.exec()
+        save_png(window.grab(), FOLDER / "pictures" / f"{name}.png")
+
+    take("overview")
+    window.tabs.select("currents")
+    window.toggle_dock("Knobs")
+    take("currents")
+    window.toggle_dock("Knobs")
+    window.tabs.select("overview")
+    bench.open_preset("3p-rectifiers-neutral")
+    take("three-phases")
+    window.commands.actions["Light theme"].trigger()
+    window.toggle_dock("Lessons")
+    window.lessons.start("5-wrong-capacitor")
+    take("lesson")
+    window.shut_down()
+
+
+if __name__ == "__main__":
+    (FOLDER / "quantities.md").write_text(quantities_page(), encoding="utf-8", newline="\n")
+    if sys.argv[1:] != ["quantities"]:
+        pictures()

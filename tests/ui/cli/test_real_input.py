@@ -1,0 +1,36 @@
+"""Real captures against the figures that were published or computed with plain NumPy beside them."""
+
+from statistics import fmean
+
+from pytest import approx
+
+
+def test_a_laptop_on_a_keysight_scope(analyze, captures):
+    (record,), _ = analyze(captures / "scope_csv/keysight_laptop.csv")
+    assert [record[key] for key in ("V", "P", "PF")] == approx([229.6, 61.2, 0.895], rel=1e-3)
+    assert record["flags"] == ["short"]
+
+
+def test_a_house_with_a_reversed_probe(analyze, captures):
+    scales = ("--voltage-scale", 404.364, "--current-scale", 102.546)
+    records, told = analyze(captures / "npy/ukdale_house2_baseline.npy", "--rate", 16000, *scales)
+    assert not any(record["flags"] for record in records)
+    assert fmean(record["P"] for record in records) == approx(-302, abs=0.5)
+    assert "may be reversed" in told
+
+
+def test_a_generator_against_the_benchs_own_meter(analyze, captures):
+    channels = ("--voltage", "1,2,3", "--current", "8,9,10")
+    first = analyze(captures / "daq_csv/mitdev_generator_3ph_with_pq.csv", *channels, "--cycles", 5)[0][0]
+    assert [first["total.P"], first["total.ieee1459.Q_1_pos"]] == approx([1009.52, -1319.16], rel=2e-3)
+
+
+def test_a_wave_energy_converter(analyze, captures):
+    records, _ = analyze(captures / "daq_csv/modaq_3ph_60hz.csv")
+    assert records[0]["total.P"] == approx(-422e3, rel=2e-3)
+
+
+def test_a_wrong_time_column_prompts_a_hint(analyze, captures):
+    capture = captures / "daq_csv/systec_1ph_rectifier_wrong_time.csv"
+    assert "--rate" in analyze(capture, "--current", 2)[1]
+    assert analyze(capture, "--current", 2, "--rate", 25000)[0][0]["V"] == approx(230.79, rel=1e-3)
