@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Self
 
+import numpy as np
 from msgspec.structs import replace
 
 from acquisition import Block, Source, StreamInfo
@@ -129,11 +130,14 @@ class Pipeline:
 
     def readings(self) -> Iterator[Reading]:
         meter = self._renew(None)
+        filled: set[int] = set()
         self.acquisition.start()
         while not self._cancelled and (block := self._reader.get()):
             if self.position:
                 self.lost_samples += max(block.index - self.position, 0)
             self.position = block.end
+            if not self._has_read:
+                filled.update(np.flatnonzero(np.isfinite(block.samples).any(axis=1)).tolist())
             yield from self._feed(meter, block)
             if self._recording_waits or self._next_setup:
                 meter = self._renew(meter.resume_index)
@@ -142,10 +146,13 @@ class Pipeline:
             if self.acquisition.error:
                 raise self.acquisition.error
             if not (self._has_read or self.info.live or self._start):
-                raise InputError(
-                    f"{self.info.name} has nothing to measure: the chosen channels hold too few samples, "
-                    "or no whole cycle between gaps."
+                empty = ", ".join(self.info.channels[row].name for row in self.plan.rows if row not in filled)
+                cause = (
+                    f"there are no values in {empty}"
+                    if empty
+                    else "too few samples, or no whole cycle between gaps"
                 )
+                raise InputError(f"{self.info.name} has nothing to measure: {cause}.")
 
     def _plan_for(self, setup: Setup) -> Plan:
         return make_plan(self.info, replace(setup, source=self._recorded.source) if self._recorded else setup)

@@ -125,22 +125,23 @@ def _trends(reading: Reading, history: History, ranges: Ranges) -> str:
 
 
 def _theories(wiring: str, statistics: Statistics, ranges: Ranges) -> str:
+    """The whole system first, then each phase."""
     columns = statistics.mean(), statistics.minimum(), statistics.maximum()
-    return "".join(
-        _table(
-            f"{_escape(section.heading)}<small>{_escape(section.source)}</small>",
-            ("", "", "mean", "minimum", "maximum"),
+    tables = {first_prefix(wiring): ""}
+    for section in sections(wiring, srf=any("srf." in key for key in statistics.keys)):
+        rows = (
             (
-                (
-                    to_html(q.symbol),
-                    f"<small>{to_html(q.meaning)}</small>",
-                    *(ranges.show(column[q.key], q.unit) for column in columns),
-                )
-                for q in section.quantities
-            ),
+                to_html(q.symbol),
+                f"<small>{to_html(q.meaning)}</small>",
+                *(ranges.show(column[q.key], q.unit) for column in columns),
+            )
+            for q in section.quantities
         )
-        for section in sections(wiring, srf=any("srf." in key for key in statistics.keys))
-    )
+        caption = f"{_escape(section.heading)}<small>{_escape(section.source)}</small>"
+        tables[section.prefix] = tables.get(section.prefix, "") + _table(
+            caption, ("", "", "mean", "minimum", "maximum"), rows
+        )
+    return "<hr>".join(f'<div class="tables">{each}</div>' for each in tables.values())
 
 
 def _energy(energy: Energy, uncalibrated: bool) -> str:

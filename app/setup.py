@@ -111,9 +111,9 @@ class Setup(_Table, frozen=True, kw_only=True):
 def parse_setup(text: str, origin: str) -> Setup:
     table = parse_toml(text, origin)
     version = table.pop("version", None)
-    if version is None:
-        raise InputError(f"{origin} has no version. Make `version = {VERSION}` its first line.")
-    if version != VERSION or isinstance(version, bool):
+    if type(version) is not int:
+        raise InputError(f"{origin} has no version number. Make `version = {VERSION}` its first line.")
+    if version != VERSION:
         raise InputError(f"{origin} has version {version!r}; this nonsine reads {VERSION}. Upgrade nonsine.")
     return validate(table, Setup, origin)
 

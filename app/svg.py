@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from app.formatting import brief
 from meter.arrays import Reals
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73")
@@ -42,7 +43,7 @@ def plot(title: str, x_label: str, series: Sequence[Series], bars: bool = False,
     parts = [_text(_LEFT, 15, title, "start", "title"), _text((_LEFT + _RIGHT) / 2, _HEIGHT - 5, x_label)]
     for tick, (_, y) in zip(y_ticks, place(np.array(y_ticks), np.array(y_ticks)), strict=True):
         parts.append(f'<path class="grid" d="M{_LEFT} {y:.1f}H{_RIGHT}"/>')
-        parts.append(_text(_LEFT - 6, y + 4, f"{10**tick if log else tick:z.7g}", "end"))
+        parts.append(_text(_LEFT - 6, y + 4, brief(10**tick if log else tick + 0.0, 6), "end"))
     x_ticks = np.array([tick for tick in _ticks(*x_span) if x_span[0] <= tick <= x_span[1]])
     for tick, (x, _) in zip(x_ticks, place(x_ticks, x_ticks), strict=True):
         parts.append(_text(x, _BOTTOM + 15, f"{tick:z.6g}"))

@@ -134,8 +134,9 @@ class Capture(Source):
         given, own = self._given_rate, contents.rate
         if given is None:
             if own is None:
+                causes = "".join(f" {note}" for note in notes if "column" in note.lower())
                 raise RateNeeded(
-                    f"{self._name}: the file gives no sample rate that can be used. Give it with --rate.",
+                    f"{self._name}: the file gives no sample rate that can be used.{causes} Give it with --rate.",
                     contents.channels,
                 )
             return float(own)

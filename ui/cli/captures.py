@@ -16,7 +16,7 @@ from app import batch
 from app.errors import InputError
 from app.formatting import Ranges
 from app.history import History
-from app.layout import first_prefix, headline_keys
+from app.layout import headline_keys
 from app.log import HarmonicsLog, Rows, format_of, open_text, select_keys
 from app.options import Options
 from app.pipeline import Pipeline
@@ -30,6 +30,12 @@ from ui.cli.results import chosen_keys, destination, results_in, tell_assumption
 from ui.cli.terminal import console_on, new_table, progress_bar, tell
 
 _ALL_KEYS = {key: each for wiring in WIRINGS for key, each in quantities(wiring, srf=True).items()}
+_BATCH_HEADINGS = ("V", "I", "P", "S", "PF", "f")
+_BATCH_KEYS = (
+    _BATCH_HEADINGS,
+    headline_keys("3p4w", "total.")[:6],
+    ("L1.V", "L1.I", *headline_keys("1p3w", "total.")[2:6]),
+)
 
 
 def _with_progress(pipeline: Pipeline, wanted: bool = True) -> Generator[Reading, None, None]:
@@ -124,18 +130,12 @@ def run_batch(
 
 
 def _batch_table(rows: Sequence[Record], keys: Sequence[str] | None) -> Table:
-    headings = keys or [key.rpartition(".")[2] for key in headline_keys("1p2w", "")[:6]]
-    table = new_table("Means", "file", "flags", "windows", *headings, numbers_from=2)
+    table = new_table("Means", "file", "flags", "windows", *(keys or _BATCH_HEADINGS), numbers_from=2)
     for row in rows:
         if row["error"]:
             table.add_row(Path(row["file"]).name, "not measured")
             continue
-        wiring = "3p4w" if "L3.V" in row else "1p2w"
-        shown = keys or (
-            ["L1.V", "L1.I", *headline_keys("1p3w", "total.")[2:6]]
-            if "L2.V" in row and "L3.V" not in row
-            else headline_keys(wiring, first_prefix(wiring))[:6]
-        )
+        shown = keys or next(each for each in _BATCH_KEYS if each[3] in row)
         ranges = Ranges("uncalibrated" in row["notes"]).follow(row)
         cells = (str(ranges.show(row.get(key), _ALL_KEYS[key].unit)) for key in shown)
         table.add_row(Path(row["file"]).name, " ".join(row["flags"]), str(row["windows"]), *cells)

@@ -29,13 +29,9 @@ def failure_of(bench: Bench) -> str:
     error = bench.instrument.error
     if needs_choices(error):
         return "The channels or the rate are not clear. Choose them under Source → Channels."
-    return (
-        ""
-        if not error
-        else str(error)
-        if isinstance(error, USER_ERRORS)
-        else f"This is a fault in nonsine: {error!r}"
-    )
+    if isinstance(error, USER_ERRORS):
+        return str(error) + " Source → Restart tries again." * bench.is_device
+    return f"This is a fault in nonsine: {error!r}" if error else ""
 
 
 def all_notes(bench: Bench) -> str:

@@ -121,7 +121,7 @@ class Window(QMainWindow):
         self.tabs.view.reset_choices()
 
     def _tick(self) -> None:
-        bench, now = self.bench, time.monotonic()
+        bench, now = self.bench, time.perf_counter()
         is_new, snapshot = bench.poll(), bench.snapshot
         if is_new and snapshot:
             tags = ["stale"] if snapshot.stale else ["held"] * (bench.held and not bench.is_capture)

@@ -43,6 +43,11 @@ def test_no_value_is_empty_in_csv(nonsine, tmp_path):
     assert {row["PF"] for row in read_rows(Path("log.csv"))} == {""}
 
 
+def test_an_empty_channel_is_named(nonsine, tmp_path):
+    write_table(tmp_path / "hole.csv", load_samples() * [[1], [np.nan]])
+    assert "no values in Current" in nonsine("analyze", "hole.csv", status=2).stderr
+
+
 @pytest.mark.parametrize("transposed", [False, True])
 def test_an_array_needs_its_rate_and_scales(nonsine, analyze, transposed):
     samples = load_samples() / [[400], [-100]]

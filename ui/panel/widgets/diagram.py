@@ -71,7 +71,7 @@ class _Diagram(Picture):
         self, painter: QPainter, at: complex, away: complex, symbol: str, colour: theme.Colour
     ) -> None:
         """Moves further away until it is clear of the labels before it."""
-        size = min(theme.size() + 2, self.height() // 9)
+        size = min(theme.size() + 2, self.height() // 10)
         step = away / abs(away) * size
         at += 1.15 * step
         while any(abs(at - other) < 1.5 * size for other in self._labels):
@@ -102,7 +102,7 @@ class Polygon(_Diagram):
             min(theme.size(), self.height() // 12),
         )
         across, down = max(xs) - min(xs), max(max(ys) - min(ys), 0.01)
-        scale = min((self.width() - 8 * size) / across, max(self.height() - 4.4 * size, size) / down)
+        scale = min((self.width() - 8 * size) / across, max(self.height() - 5.8 * size, size) / down)
         middle = complex(max(xs) + min(xs), max(ys) + min(ys)) / 2
         points = [(p - middle) * scale + complex(self.width(), self.height()) / 2 for p in points]
         origin, end = points[0], points[-1]
