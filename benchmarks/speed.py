@@ -13,7 +13,7 @@ import psutil
 from scipy import fft
 
 from benchmarks.peer import Peer
-from meter import Meter
+from meter import Meter, Settings
 from tests.signals import LOAD, SUPPLY, balanced, sample
 
 _FREQUENCY = 50.03
@@ -73,6 +73,16 @@ def whole_command(seconds: float, rounds: int) -> None:
     )
 
 
+def with_srf(seconds: float) -> None:
+    samples, meter = signal(3, 50_000, seconds), Meter(50_000, "3p4w", Settings(srf=True))
+    meter.feed(samples[:3, :50_000], samples[3:, :50_000])  # the first call imports the filters
+    start = time.process_time()
+    meter.feed(samples[:3, 50_000:], samples[3:, 50_000:])
+    print(
+        f"\nWith SRF, three phases at 50 kS/s: {(seconds - 1) / (time.process_time() - start):.1f} times real time"
+    )
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=20, help="of signal in each round")
@@ -89,6 +99,7 @@ def main() -> None:
                 f"| {rate / 1000:g} | {phases} | {meter:.0f} | {peer:.0f} | {meter / peer:.2f} | {floor:.0f} |",
                 flush=True,
             )
+    with_srf(given.seconds)
     if given.file_seconds:
         whole_command(given.file_seconds, 3)
 

@@ -152,7 +152,9 @@ class Plot(Picture):
 
     def _pen(self, colour: theme.Colour, dashed: bool = False, alpha: int = 255) -> Any:
         style = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
-        return pg.mkPen(theme.colour(colour, alpha), width=theme.line_width(), style=style)
+        return pg.mkPen(
+            theme.colour(colour, alpha), width=theme.line_width() * self.devicePixelRatioF(), style=style
+        )
 
     def _new_item(self, series: Series) -> Any:
         brush = theme.colour(series.colour)
