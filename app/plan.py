@@ -72,11 +72,11 @@ def make_plan(info: StreamInfo, setup: Setup) -> Plan:
             uncalibrated |= bool(channel.limits and not channel.unit)
             unscaled.setdefault((unit, channel.unit, bool(channel.limits)), []).append(channel.name)
         own = calibration.correction()
-        corrections.append(
-            dataclasses.replace(
-                own, scale=own.scale * (common or 1.0), delay=own.delay - channel.skew, limits=channel.limits
-            )
-        )
+        scale, delay = own.scale * (common or 1.0), own.delay - channel.skew
+        try:
+            corrections.append(dataclasses.replace(own, scale=scale, delay=delay, limits=channel.limits))
+        except ValueError as error:
+            raise InputError(f"{info.name}: {channel.name} cannot be corrected: its {error}.") from error
     notes += [_unscaled_note(named, *case) for case, named in unscaled.items()]
     from_sound_card = isinstance(setup.source, SoundCardSettings)
     notes.insert(0, _summary(wiring, names, len(voltages), corrections))

@@ -39,7 +39,7 @@ def without_command(
 @command
 def panel(
     options: "Options",
-    files: Annotated[list[Path] | None, Argument(metavar="[FILE]...", help="A capture to replay.")] = None,
+    files: Annotated[list[Path] | None, Argument(metavar="FILE", help="A capture to replay.")] = None,
     preset: Preset = None,
     screenshot: Annotated[
         Path | None, Option(metavar="OUT.png", help="Save the first reading and end.")
@@ -88,7 +88,7 @@ def report(
 @command
 def batch(
     options: "Options",
-    places: Annotated[list[Path], Argument(metavar="FOLDER...", help="Folders, or single captures.")],
+    places: Annotated[list[Path], Argument(metavar="FOLDER", help="Folders, or single captures.")],
     form: FormatOption = None,
     output: Output = None,
     quantities: Quantities = "",

@@ -22,7 +22,7 @@ class Format(StrEnum):
     jsonl = "jsonl"
 
 
-Files = Annotated[list[Path], Argument(metavar="FILE...", help="A capture. Several files are its channels.")]
+Files = Annotated[list[Path], Argument(metavar="FILE", help="A capture. Several files are its channels.")]
 FormatOption = Annotated[
     Format | None, Option("--format", help="Default: by the ending of --output, else table.")
 ]
