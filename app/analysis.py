@@ -25,7 +25,7 @@ def read_capture(
     for key in ("voltage", "current"):
         if isinstance(options.get(key), str | int):
             options[key] = (options[key],)
-    base = load_setup(setup) if isinstance(setup, str | Path) else setup or Setup()
+    base = load_setup(setup) if isinstance(setup, str | Path) else setup
     with Options(base, rate, options).pipeline(files, _logger.warning) as pipeline:
         for note in (*pipeline.info.notes, *pipeline.plan.notes):
             _logger.warning(note)

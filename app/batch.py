@@ -58,7 +58,14 @@ def summarise(path: Path, options: Options) -> Record:
             notes += [*pipeline.info.notes, *pipeline.plan.notes, *pipeline.adviser.lasting()]
     except Exception as error:  # whatever one file does, the others go on
         return _failure(path, str(error) if isinstance(error, USER_ERRORS) else repr(error))
-    head = (str(path), None, " ".join(notes), statistics.count, statistics.seconds, list(statistics.flags))
+    head = (
+        _encodable(path),
+        None,
+        _encodable(" ".join(notes)),
+        statistics.count,
+        statistics.seconds,
+        list(statistics.flags),
+    )
     return dict(zip(HEAD, head, strict=True)) | statistics.mean()
 
 
@@ -95,4 +102,9 @@ def _run(
 
 
 def _failure(path: Path, cause: str) -> Record:
-    return {"file": str(path), "error": " ".join(cause.split())}
+    return {"file": _encodable(path), "error": _encodable(" ".join(cause.split()))}
+
+
+def _encodable(words: Path | str) -> str:
+    """A file's name need not be valid Unicode."""
+    return str(words).encode(errors="replace").decode()

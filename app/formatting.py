@@ -40,9 +40,9 @@ class Ranges:
         self.uncalibrated = uncalibrated
         self._decades: dict[str, int] = {}
 
-    def follow(self, values: Mapping[str, float | None]) -> "Ranges":
+    def follow(self, *readings: Mapping[str, float | None]) -> "Ranges":
         for unit, keys in _REFERENCE_KEYS.items():
-            self.set(unit, max(abs(values.get(key) or 0.0) for key in keys))
+            self.set(unit, max(abs(values.get(key) or 0.0) for key in keys for values in readings))
         return self
 
     def set(self, unit: str, size: float) -> None:
@@ -51,7 +51,8 @@ class Ranges:
         if old is None or decade > old or _decade(size * 1.25) < old:
             self._decades[unit] = decade
 
-    def show(self, value: float | None, unit: str, signed: bool = False) -> Shown:
+    def show(self, value: float | None, unit: str, signed: bool = False, like: float = 0.0) -> Shown:
+        """A unit with no range takes one that suits the value, or `like` if that is larger."""
         if value is None or math.isnan(value):
             return Shown(NO_VALUE, "")
         if unit in _FIXED:
@@ -59,7 +60,7 @@ class Ranges:
             return Shown(_digits(value * factor, decimals, signed), unit)
         if self.uncalibrated and unit not in _UNCALIBRATED:
             return Shown(NO_VALUE, "")
-        decade = self._decades.get(_FAMILIES.get(unit, unit), _decade(value))
+        decade = self._decades.get(_FAMILIES.get(unit, unit), _decade(max(abs(value), abs(like))))
         power = 0 if 0 <= decade <= 3 else min(max(3 * (decade // 3), -12), 12)
         number = _digits(value / 10.0**power, max(_DIGITS - 1 - decade + power, 0), signed)
         return Shown(number, _PREFIXES[power] + self.unit(unit))

@@ -11,7 +11,7 @@ from app.errors import InputError
 from app.history import History
 from app.levels import DeviceUser
 from app.log import Log, format_of, open_text
-from app.pipeline import Adjust, Pipeline, adopt_recorded
+from app.pipeline import Adjust, Pipeline, as_given
 from app.plan import Plan
 from app.setup import Setup
 from app.transport import Transport
@@ -26,10 +26,10 @@ class Instrument:
         setup: Setup,
         *,
         source: Source | None = None,
-        adjust: Adjust = adopt_recorded,
+        adjust: Adjust = as_given,
         after: Sequence[DeviceUser] = (),
     ) -> None:
-        self.setup, self._adjust = setup, adjust
+        self.setup, self.adjust = setup, adjust
         self.source = source or setup.make_source()
         self.state: Literal["opening", "running", "ended", "failed"] = "opening"
         self.error: Exception | None = None
@@ -43,7 +43,8 @@ class Instrument:
         self._messages: queue.SimpleQueue[str] = queue.SimpleQueue()
         self._record_to: tuple[Path, bool] | None = None
         self._lock = threading.RLock()
-        self._stopping = False
+        self._stopping = self._log_waits = False
+        self._sought: float | None = None
         self._thread = threading.Thread(target=self._run, name="meter", daemon=True)
 
     @property
@@ -91,27 +92,34 @@ class Instrument:
         pipeline.retune(setup)
         self.setup = setup
         if not pipeline.info.live:
-            self.transport.seek(self.latest.t if self.latest else 0.0)
+            self.seek(self.latest.t if self.latest else 0.0)
 
     def seek(self, seconds: float) -> None:
         info, latest = self._running().info, self.latest
-        room = 1.05 * latest.duration + 70 / info.rate if latest else 0.0  # for a window and its edges
-        self.transport.seek(min(seconds, (info.length or 0) / info.rate - room))
+        self._check_free_to_wind()
+        frequency = (latest["f"] if latest else None) or 50.0
+        window = self.setup.meter.cycles_at(frequency) / frequency
+        room = 1.05 * window + 70 / info.rate  # with its edges
+        with self._lock:
+            self._sought = max(min(seconds, (info.length or 0) / info.rate - room), 0.0)
+            self.transport.seek(self._sought)
 
     def step(self, forward: bool) -> None:
         if forward:
             self.transport.step()
-        elif self.latest:
+        elif latest := self.latest:
             self.transport.play(False)
-            self.transport.seek(self.latest.t - self.latest.duration)
+            self.seek((latest.t if self._sought is None else self._sought) - latest.duration)
 
     def start_log(self, path: Path, keys: Sequence[str], overwrite: bool = False) -> None:
-        """A capture is logged from its start."""
+        """A capture is logged once, from its start."""
         live = self._running().info.live
+        if not live:
+            self._check_free_to_wind()
         log = Log(open_text(path, overwrite), format_of(path, "csv"), keys, path)
         with self._lock:
             self.stop_log()
-            self.log = log
+            self.log, self._log_waits = log, not live
             if not live:
                 self._rewind()
 
@@ -127,6 +135,7 @@ class Instrument:
         if pipeline.info.live:
             pipeline.record(path, overwrite)
         else:
+            self._check_free_to_wind()
             self._record_to = path, overwrite
             self._rewind()
 
@@ -135,7 +144,12 @@ class Instrument:
         if self.pipeline and self.pipeline.recording:
             self.pipeline.recording.stop()
 
+    def _check_free_to_wind(self) -> None:
+        if self.log or self.is_recording:
+            raise InputError("Stop the log or the recording first: each runs through the capture once.")
+
     def _rewind(self) -> None:
+        self._sought = None
         self.transport.seek(0.0)
         self.transport.play()
 
@@ -163,17 +177,19 @@ class Instrument:
 
     def _one_pass(self, start: float) -> None:
         first_pass = self.pipeline is None
-        adjust = self._adjust if first_pass else lambda setup, _: setup
+        adjust = self.adjust if first_pass else as_given
         with Pipeline(
             self.setup, self._messages.put, source=self.source, adjust=adjust, start=start
         ) as pipeline:
             with self._lock:
                 self.pipeline, self.state = pipeline, "running"
+                self._log_waits &= start > 0
                 if first_pass:
                     self.setup = pipeline.setup
                 if self._stopping:
                     return
-            self._begin_waiting_recording(pipeline)
+            if not start:
+                self._begin_waiting_recording(pipeline)
             metered_with: Setup | None = None
             last_plan: Plan | None = None
             for reading in pipeline.readings():
@@ -185,7 +201,10 @@ class Instrument:
                     if pipeline.plan != last_plan:  # other channels or scales do not add up with the old
                         self.history.reset_energy()
                     last_plan = pipeline.plan
-                self._publish(reading, pipeline.plan)
+                self._publish(reading, pipeline.plan, start)
+            with self._lock:
+                if not self._log_waits:
+                    self.stop_log()
 
     def _begin_waiting_recording(self, pipeline: Pipeline) -> None:
         if self._record_to:
@@ -195,12 +214,14 @@ class Instrument:
                 self._messages.put(str(error))
             self._record_to = None
 
-    def _publish(self, reading: Reading, plan: Plan) -> None:
+    def _publish(self, reading: Reading, plan: Plan, start: float) -> None:
         self.history.add(reading)
         self.metered = reading, plan
         with self._lock:
+            if self._sought == start:
+                self._sought = None
             try:
-                if self.log:
+                if self.log and not self._log_waits:
                     self.log.add(reading)
             except (InputError, OSError) as error:
                 self._messages.put(f"{error} The log has stopped; its rows so far are kept.")

@@ -42,7 +42,8 @@ def select_keys(available: Iterable[str], patterns: Sequence[str]) -> list[str]:
         forms = [start + pattern + end for start in ("", "L[123].", catalogue.TOTAL) for end in ("", ".*")]
         found = [key for key in keys if any(fnmatchcase(key, form) for form in forms)]
         if not found:
-            raise InputError(f"There is no quantity {pattern!r}. `nonsine quantities` lists them.")
+            cure = "Give --srf for those." if "srf" in pattern else "`nonsine quantities` lists them."
+            raise InputError(f"There is no quantity {pattern!r}. {cure}")
         chosen |= dict.fromkeys(found)
     return list(chosen) if patterns else keys
 

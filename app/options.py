@@ -19,18 +19,23 @@ from meter import Settings
 class Options:
     """`given` has keys of `Channels` and `Settings`; None stands for not given."""
 
-    base: Setup = field(default_factory=Setup)
+    base: Setup | None = None
     rate: float | None = None
     given: dict[str, Any] = field(default_factory=dict)
     setup_file: Path | None = None
 
     def apply(self, setup: Setup, recorded: Setup | None = None) -> Setup:
-        setup = adopt_recorded(setup, recorded)
+        if self.base is None:
+            setup = adopt_recorded(setup, recorded)
         given = {key: value for key, value in self.given.items() if value is not None}
         channels, meter = msgspec.structs.asdict(setup.channels), msgspec.structs.asdict(setup.meter)
-        if given.keys() & {"voltage", "current", "wiring"}:
-            channels |= {"voltage_pairs": None, "current_lines": None}
-        if {"voltage", "current"} <= given.keys() and recorded:
+        changed = {
+            key for key in ("voltage", "current", "wiring") if given.get(key, channels[key]) != channels[key]
+        }
+        for kind, lines in (("voltage", "voltage_pairs"), ("current", "current_lines")):
+            if changed & {kind, "wiring"}:
+                channels[lines] = None
+        if {"voltage", "current"} <= changed and recorded:
             channels["wiring"] = None
         meter |= {key: value for key, value in given.items() if key in meter}
         channels |= {key: value for key, value in given.items() if key not in meter}
@@ -41,10 +46,11 @@ class Options:
         )
 
     def for_files(self, paths: Sequence[Path]) -> Setup:
-        source = self.base.source
+        base = self.base or Setup()
+        source = base.source
         rate = source.rate if self.rate is None and isinstance(source, FileSource) else self.rate
         return replace(
-            self.base, source=FileSource(paths=tuple(str(path.absolute()) for path in paths), rate=rate)
+            base, source=FileSource(paths=tuple(str(path.absolute()) for path in paths), rate=rate)
         )
 
     def for_live_source(self, preset: str | None) -> Setup:
@@ -53,12 +59,16 @@ class Options:
             raise InputError(f"--rate must be above zero, not {self.rate:g}.")
         if preset and self.setup_file:
             raise InputError("Give either --preset or --setup: each names a source.")
-        source = SimulatorSource(preset=preset) if preset else self.base.source
+        base = self.base or Setup()
+        source = SimulatorSource(preset=preset) if preset else base.source
         if self.rate is not None and isinstance(source, SimulatorSource):
             source = replace(source, scenario=replace(source.resolved(), rate=self.rate))
         elif self.rate is not None:
             source = replace(source, rate=self.rate)
-        return replace(self.base, source=source)
+        return replace(base, source=source)
+
+    def inputs(self, paths: Sequence[Path]) -> list[Path]:
+        return [*paths, *filter(None, [self.setup_file])]
 
     def pipeline(self, paths: Sequence[Path], tell: Tell) -> Pipeline:
         return Pipeline(self.for_files(paths), tell, adjust=self.apply)

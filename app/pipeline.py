@@ -4,6 +4,7 @@ import dataclasses
 import threading
 import time
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Self
 
@@ -36,7 +37,7 @@ def recorded_setup(info: StreamInfo) -> Setup | None:
 class Pipeline:
     """One pass over a source. Entering opens it; the thread that iterates `readings()` is the meter thread.
 
-    `adjust` may change the setup once the source is open. By default a recording's own setup takes over.
+    `adjust` may change the setup once the source is open, and a recording's own setup is known.
     """
 
     def __init__(
@@ -51,7 +52,7 @@ class Pipeline:
     ) -> None:
         self.setup, self._tell = setup, tell
         self.source = source or setup.make_source()
-        self._adjust, self._start, self._seconds = adjust or adopt_recorded, start, seconds
+        self._adjust, self._start, self._seconds = adjust or as_given, start, seconds
         self.lost_samples = 0
         self.position = 0
         """The index after the last sample metered."""
@@ -155,7 +156,16 @@ class Pipeline:
                 raise InputError(f"{self.info.name} has nothing to measure: {cause}.")
 
     def _plan_for(self, setup: Setup) -> Plan:
-        return make_plan(self.info, replace(setup, source=self._recorded.source) if self._recorded else setup)
+        if not self._recorded:
+            return make_plan(self.info, setup)
+        plan = make_plan(self.info, replace(setup, source=self._recorded.source))
+        with suppress(InputError):
+            if (own := make_plan(self.info, self._recorded)) != plan:
+                note = (
+                    f"This replaces the recording's own channels and calibration, which were: {own.notes[0]}"
+                )
+                return dataclasses.replace(plan, notes=(*plan.notes, note))
+        return plan
 
     def _renew(self, index: int | None) -> Meter:
         with self._lock:
@@ -188,14 +198,12 @@ class Pipeline:
 
 
 def adopt_recorded(setup: Setup, recorded: Setup | None) -> Setup:
-    """A recording's channels, calibration and settings, wherever the setup leaves them at their defaults."""
-    if recorded is None:
-        return setup
-    blank = Setup()
-    parts = [
-        part for part in ("channels", "calibration", "meter") if getattr(setup, part) == getattr(blank, part)
-    ]
-    return replace(setup, **{part: getattr(recorded, part) for part in parts})
+    """For a capture that is opened with no setup. The two are never mixed, since scales would multiply."""
+    return replace(recorded, source=setup.source) if recorded else setup
+
+
+def as_given(setup: Setup, recorded: Setup | None) -> Setup:
+    return setup
 
 
 def _rows(samples: Samples, rows: tuple[int, ...]) -> Samples | None:

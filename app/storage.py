@@ -34,6 +34,8 @@ def cannot_write(path: Path | str, error: OSError) -> InputError:
 
 def check_outputs(outputs: Iterable[Path | None], overwrite: bool, inputs: Iterable[Path] = ()) -> None:
     taken = {path.resolve() for path in inputs}
+    halves = [path for path in taken if path.suffix.lower() in (".cfg", ".dat")]  # of COMTRADE records
+    taken |= {path.with_suffix(suffix) for path in halves for suffix in (".cfg", ".dat", ".CFG", ".DAT")}
     for path in filter(None, outputs):
         if path.resolve() in taken:
             raise InputError(f"{path} is already an input or another output. Choose another name.")

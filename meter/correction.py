@@ -30,10 +30,10 @@ class Correction:
     """A raw sample at or beyond one of these is clipped."""
 
     def __post_init__(self) -> None:
-        if not (math.isfinite(self.scale) and self.scale):
-            raise ValueError(f"scale must be a number other than zero, not {self.scale}")
-        if not math.isfinite(self.offset):
-            raise ValueError(f"offset must be a number, not {self.offset}")
+        if not 1e-15 <= abs(self.scale) <= 1e15:
+            raise ValueError(f"scale must be a number from 1e-15 to 1e15, of either sign, not {self.scale}")
+        if not abs(self.offset) <= 1e15:
+            raise ValueError(f"offset must be a number within ±1e15, not {self.offset}")
         if not abs(self.delay) <= 0.1:
             raise ValueError(f"delay is in seconds and must be within ±0.1, not {self.delay}")
         for row in self.response:

@@ -37,7 +37,7 @@ class Capture(Source):
     def __init__(self, paths: FilePath | Sequence[FilePath], *, rate: float | None = None) -> None:
         self._paths = [Path(paths)] if isinstance(paths, str | os.PathLike) else [Path(p) for p in paths]
         self._given_rate = rate
-        self._name = " + ".join(path.name for path in self._paths)
+        self._name = " + ".join(path.name for path in self._paths).encode(errors="replace").decode()
         self._resources = ExitStack()
         self._files: list[CaptureFile] = []
         self._contents: Contents | None = None

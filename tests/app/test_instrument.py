@@ -7,11 +7,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from msgspec.structs import replace
 from pytest import approx
 
-from app import analyze
+from app import InputError, analyze
 from app.instrument import Instrument
 from app.setup import Channels, FileSource, Setup, SimulatorSource
+from meter import Settings
 from tests.acquisition.devices import known_load
 from tests.acquisition.devices.ni_server import NiServer
 from tests.acquisition.devices.virtual_sound_card import VirtualSoundCard
@@ -114,14 +116,32 @@ def test_a_capture_is_logged_and_recorded_from_its_start(tmp_path):
     with running(Setup(source=FileSource(paths=(str(capture),)))) as instrument:
         instrument.transport.set_speed(1e9)
         wait_until(lambda: not instrument.transport.playing)
+        instrument.transport.loop = True
         instrument.start_log(tmp_path / "log.csv", ["P"])
-        wait_until(lambda: instrument.log.count == 12 and not instrument.transport.playing)
-        instrument.stop_log()
+        wait_until(lambda: not instrument.log)
         instrument.start_recording(tmp_path / "copy.tdms")
         wait_until(lambda: not instrument.is_recording)
     logged = [float(row["P"]) for row in read_rows(tmp_path / "log.csv")]
     assert logged == approx(TRUE["P"] * np.arange(1, 13), rel=0.01)
     assert analyze(tmp_path / "copy.tdms")["P"].tolist() == logged
+
+
+def test_seeking_counts_every_step_leaves_room_for_a_window_and_spares_the_log(tmp_path):
+    setup = Setup(source=FileSource(paths=(str(write_staircase(tmp_path / "steps.csv")),)))
+    with running(setup) as instrument:
+        instrument.transport.set_speed(1e9)
+        wait_until(lambda: not instrument.transport.playing)
+        for _ in range(3):
+            instrument.step(forward=False)
+        wait_until(lambda: instrument.latest["P"] / TRUE["P"] == approx(9, abs=0.1))
+        instrument.retune(replace(setup, meter=Settings(cycles=100)))
+        wait_until(lambda: instrument.latest.cycles != 10)
+        assert (instrument.latest.cycles, instrument.latest.flags) == (100, ())
+        instrument.retune(setup)
+        instrument.transport.set_speed(0.01)
+        instrument.start_log(tmp_path / "log.csv", ["P"])
+        with pytest.raises(InputError, match="Stop the log"):
+            instrument.seek(1)
 
 
 def test_empty_cells_are_a_gap_and_never_zeros(tmp_path):

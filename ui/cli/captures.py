@@ -56,7 +56,7 @@ def run_analyze(
     orders: int,
     overwrite: bool,
 ) -> None:
-    check_outputs([output, harmonics], overwrite, files)
+    check_outputs([output, harmonics], overwrite, options.inputs(files))
     form = form or format_of(output, "table")
     with options.pipeline(files, tell) as pipeline, ExitStack() as stack:
         keys = chosen_keys(pipeline, patterns)
@@ -80,7 +80,7 @@ def run_analyze(
 
 
 def run_report(options: Options, files: Sequence[Path], output: Path, overwrite: bool) -> None:
-    check_outputs([output], overwrite, files)
+    check_outputs([output], overwrite, options.inputs(files))
     history, messages = History(), list[str]()
     with options.pipeline(files, messages.append) as pipeline:
         shown: Reading | None = None
@@ -108,7 +108,7 @@ def run_batch(
 ) -> None:
     found = batch.find_captures(places, recursive)
     paths = [path for path in found if not batch.is_summary(path)] or found
-    check_outputs([output], overwrite, paths)
+    check_outputs([output], overwrite, options.inputs(paths))
     keys = select_keys(_ALL_KEYS, patterns)
     with progress_bar("Captures", len(paths)) as show:
         done = itertools.count(1)

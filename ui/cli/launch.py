@@ -23,7 +23,7 @@ def open_panel(
 ) -> None:
     if files and preset:
         raise InputError("Give either a file or --preset: each names a source.")
-    check_outputs([screenshot], overwrite, files)
+    check_outputs([screenshot], overwrite, options.inputs(files))
     setup = options.for_files(files) if files else options.for_live_source(preset)
     setup.make_source()  # an unknown preset is refused here, before a window opens
     platform = display.platform()

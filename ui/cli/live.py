@@ -94,7 +94,7 @@ def run_measure(
         raise InputError(f"--seconds must be above zero, not {seconds:g}.")
     setup = options.for_live_source(preset)
     inputs = [Path(path) for path in setup.source.paths] if isinstance(setup.source, FileSource) else []
-    check_outputs([log, record], overwrite, [*inputs, *filter(None, [options.setup_file])])
+    check_outputs([log, record], overwrite, options.inputs(inputs))
     with Pipeline(setup, tell, adjust=options.apply, seconds=seconds) as pipeline, ExitStack() as stack:
         keys = chosen_keys(pipeline, patterns)
         tell_assumptions(pipeline)

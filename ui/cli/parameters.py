@@ -112,8 +112,8 @@ def metering_options(
         "epsilon": epsilon,
         "srf": srf,
     }
-    options = Options(load_setup(setup) if setup else Setup(), rate, given, setup)
-    options.apply(options.base)  # so that a bad value is refused before any work
+    options = Options(load_setup(setup) if setup else None, rate, given, setup)
+    options.apply(options.base or Setup())  # so that a bad value is refused before any work
     return options
 
 

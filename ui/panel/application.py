@@ -12,7 +12,7 @@ from PySide6.QtGui import QIcon, QPixmap
 from PySide6.QtWidgets import QApplication
 
 from app.errors import InputError
-from app.pipeline import Adjust
+from app.pipeline import Adjust, as_given
 from app.setup import Setup
 from ui.panel.bench import Bench
 
@@ -51,7 +51,7 @@ def open_window(bench: Bench) -> "Window":
 def run_panel(setup: Setup | None, adjust: Adjust, screenshot: Path | None) -> None:
     """With no setup, the panel comes back as it was left. A screenshot neither uses nor changes that state."""
     application = make_application()
-    bench = Bench(setup, adjust, remember=screenshot is None)
+    bench = Bench(setup, adjust if setup else as_given, remember=screenshot is None)
     window = open_window(bench)
     signal.signal(signal.SIGINT, lambda *_: application.exit())
     try:

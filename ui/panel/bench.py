@@ -12,12 +12,15 @@ from msgspec.structs import replace
 from acquisition.simulator import Scenario, Simulator
 from app.errors import USER_ERRORS, InputError
 from app.formatting import Ranges
+from app.history import History
 from app.instrument import Instrument
 from app.layout import first_prefix
 from app.levels import DeviceUser
+from app.log import Log
 from app.memory import LAST_DEVICE, LAST_SETUP, Memory
-from app.pipeline import Adjust, adopt_recorded
+from app.pipeline import Adjust, as_given
 from app.plan import Plan
+from app.recording import Recording
 from app.setup import FileSource, Setup, SimulatorSource
 from meter import Reading, catalogue
 from ui.panel.snapshot import Snapshot
@@ -35,7 +38,7 @@ class Message(NamedTuple):
 class Bench:
     """Used from the GUI thread only. After changing `prefix`, `mode`, `reference` or `hidden`, call `touch`."""
 
-    def __init__(self, setup: Setup | None, adjust: Adjust = adopt_recorded, remember: bool = True) -> None:
+    def __init__(self, setup: Setup | None, adjust: Adjust = as_given, remember: bool = True) -> None:
         self.unread: deque[Message] = deque(maxlen=3)
         self.faults: deque[str] = deque(maxlen=200)
         """What the source and the recorder have reported, for the report."""
@@ -45,6 +48,7 @@ class Bench:
         self.prefix = self.memory.get("phase", "")
         self.mode = "now"
         self._others: list[DeviceUser] = []
+        self._writers: tuple[Log | None, Recording | None] = None, None
         self._start(setup or self.memory.setup(LAST_SETUP) or Setup(), adjust)
 
     def _start(self, setup: Setup, adjust: Adjust) -> None:
@@ -64,11 +68,15 @@ class Bench:
         self._held = self._touched = self._has_greeted = False
         self.reference: dict[str, float | None] | None = None
 
-    def open(self, setup: Setup, adjust: Adjust = adopt_recorded) -> None:
+    def open(self, setup: Setup, adjust: Adjust = as_given) -> None:
         self.wait_for(self.release())
         self.unread.clear()
         self.faults.clear()
         self._start(setup, adjust)
+
+    def restart(self) -> None:
+        """Once a source has opened, its setup is complete."""
+        self.open(self.setup, as_given if self.instrument.pipeline else self.instrument.adjust)
 
     def open_preset(self, name: str) -> None:
         self.open(Setup(source=SimulatorSource(preset=name), meter=self.setup.meter))
@@ -183,6 +191,7 @@ class Bench:
         for message in instrument.take_messages():
             self.faults.append(f"{time.strftime('%H:%M:%S')} {message}")
             self.complain(message)
+        self._tell_what_was_written()
         metered, now = instrument.metered, time.monotonic()
         frozen = old is not None and self._held
         fresh = metered is not self._shown and not frozen and now - self._shown_at >= _TEXT_SECONDS
@@ -196,12 +205,13 @@ class Bench:
         if self.prefix not in prefixes(reading.wiring):
             self.prefix = first_prefix(reading.wiring)
         values = reading.values if self.mode == "now" else getattr(self._statistics, self.mode)()
-        ranges = copy.deepcopy(self._ranges.follow(values))
+        ranges = copy.deepcopy(self._ranges.follow(values, self.reference or {}))
         self._touched = False
         self.snapshot = Snapshot(
             reading,
             instrument.history,
             self._statistics,
+            self._energy,
             values,
             self.reference,
             self.prefix,
@@ -216,6 +226,23 @@ class Bench:
         self._statistics = self.instrument.history.statistics()
         self.touch()
 
+    def change_energy(self, change: Callable[[History], None]) -> None:
+        change(self.instrument.history)
+        self._energy = self.instrument.history.energy()
+        self.touch()
+
+    def _tell_what_was_written(self) -> None:
+        log, pipeline = self.instrument.log, self.instrument.pipeline
+        recording = (
+            pipeline.recording if pipeline and pipeline.recording and pipeline.recording.active else None
+        )
+        old_log, old_recording = self._writers
+        if old_log and old_log is not log:
+            self.tell(f"{old_log.count} rows are in {old_log.path}.")
+        if old_recording and old_recording is not recording:
+            self.tell(f"{old_recording.seconds:.1f} s are recorded in {old_recording.path}.")
+        self._writers = log, recording
+
     def _take(self, metered: tuple[Reading, Plan]) -> None:
         plan = metered[1]
         if not self._shown or self._shown[1] != plan:
@@ -228,6 +255,7 @@ class Bench:
                 self.tell(" ".join(notes))
             self.remember()
         self._shown = metered
+        self._energy = self.instrument.history.energy()
         self._statistics = self.instrument.history.statistics()
 
 

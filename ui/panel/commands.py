@@ -97,7 +97,7 @@ class Commands:
         self._add(
             menu,
             "&Restart",
-            lambda: opener.guarded(lambda: self._bench.open(self._bench.setup), "Restarting"),
+            lambda: opener.guarded(self._bench.restart, "Restarting"),
             "F5",
         )
         menu.addSeparator()

@@ -43,9 +43,8 @@ def ask_where(
 
 
 def toggle_log(parent: QWidget, bench: Bench) -> None:
-    if log := bench.instrument.log:
+    if bench.instrument.log:
         bench.instrument.stop_log()
-        bench.tell(f"{log.count} rows are in {log.path}.")
         return
     snapshot = bench.needs_reading()
     every = list(snapshot.reading.values)

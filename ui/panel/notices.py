@@ -79,9 +79,12 @@ class Notices(QFrame):
             hints.insert(
                 0, "Uncalibrated: the figures are fractions of full scale (FS), not volts and amperes."
             )
-        notes = [each.text for each in bench.unread if not each.is_problem] + [MEANS_NOTE] * (
-            bench.mode == "mean"
-        )
+        notes = [each.text for each in bench.unread if not each.is_problem]
+        if bench.mode != "now":
+            notes.append(
+                f"The readouts and the overview's tables show the {bench.mode}; charts show each window."
+            )
+        notes += [MEANS_NOTE] * (bench.mode == "mean")
         for label, sentences in zip(self._labels.values(), (problems, hints, notes), strict=True):
             _write(label, in_panel_words(" ".join(filter(None, sentences))))
         _reveal(self.dismiss, bool(bench.unread))

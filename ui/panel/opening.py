@@ -1,12 +1,14 @@
 """Every way of changing the source."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
 from acquisition.files import CAPTURE_SUFFIXES, RateNeeded
 from app.errors import InputError
+from app.pipeline import adopt_recorded, as_given
 from app.plan import ChoiceNeeded
 from app.preview import Preview, preview
 from app.setup import FileSource, Setup, load_setup
@@ -42,7 +44,23 @@ class Opener:
 
     def files(self, paths: Sequence[Path]) -> None:
         """Several files are channels of one capture."""
-        self.guarded(lambda: self._bench.open(self._setup_for(paths)))
+        bench, names = self._bench, tuple(str(path.absolute()) for path in paths)
+        is_setup = len(paths) == 1 and paths[0].suffix.lower() == ".toml"
+
+        def look() -> Setup:
+            """A file that cannot be read must not cost the running source."""
+            setup = load_setup(paths[0]) if is_setup else Setup(source=FileSource(paths=names))
+            if isinstance(setup.source, FileSource):
+                with suppress(RateNeeded), setup.make_source():
+                    pass
+            return setup
+
+        def switch(setup: Setup) -> None:
+            if is_setup:
+                self._add_recent(names)
+            self.guarded(lambda: bench.open(setup, as_given if is_setup else adopt_recorded))
+
+        bench.helper.submit("open", look, switch)
 
     def recent(self) -> list[list[Path]]:
         return [[Path(name) for name in entry.split("\n")] for entry in self._bench.memory.names("recent")]
@@ -76,14 +94,6 @@ class Opener:
         elif not instrument.error:
             self._add_recent(source.paths)
 
-    def _setup_for(self, paths: Sequence[Path]) -> Setup:
-        names = tuple(str(path.absolute()) for path in paths)
-        if len(paths) == 1 and paths[0].suffix.lower() == ".toml":
-            setup = load_setup(paths[0])
-            self._add_recent(names)
-            return setup
-        return Setup(source=FileSource(paths=names))
-
     def _add_recent(self, paths: tuple[str, ...]) -> None:
         entries = dict.fromkeys(["\n".join(paths), *self._bench.memory.names("recent")])
         self._bench.memory.set("recent", list(entries)[:_MOST_RECENT])
@@ -95,9 +105,7 @@ class Opener:
 
         def ask(seen: Preview) -> None:
             if bench.instrument is instrument:
-                ImportDialog(
-                    self._parent, setup, seen, lambda chosen: bench.open(chosen, lambda given, _: given)
-                )
+                ImportDialog(self._parent, setup, seen, bench.open)
 
         bench.helper.submit("preview", lambda: preview(source), ask)
 

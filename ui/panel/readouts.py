@@ -56,20 +56,14 @@ class Readouts(QWidget):
 
     def _draw(self, painter: QPainter, tile: QRectF, snapshot: Snapshot, key: str, large: int) -> None:
         size, quantity, shown = theme.size(), snapshot.quantity(key), self.shown[key]
-        phase = (
-            key[:2] + " " if key.startswith("L") and (snapshot.is_total or snapshot.reference is None) else ""
-        )
-        colour = _COLOURS.get(quantity.unit, "muted")
-        text.draw(painter, tile.left(), size, phase + quantity.symbol, size + 1, colour, bold=True)
-        corner = self.tag
+        corner, name = self.tag, (key[:2] + " " if key.startswith("L") else "") + quantity.symbol
         if snapshot.reference is not None and not snapshot.stale:
-            corner = (
-                f"Δ {snapshot.difference(key).number}"
-                if not corner or key != next(iter(self.shown))
-                else corner
-            )
+            corner = f"{self.tag * (key == next(iter(self.shown)))} Δ {snapshot.difference(key).number}"
+        text.draw(painter, tile.left(), size, name, size + 1, _COLOURS.get(quantity.unit, "muted"), bold=True)
+        room = tile.width() - text.width(name, size + 1, bold=True) - 4
+        small = max(min(size, int(size * room / (text.width(corner, size) or 1))), 8)
         text.draw(
-            painter, tile.right(), size, corner, size, "alarm" if snapshot.stale else "warning", anchor=1
+            painter, tile.right(), size, corner, small, "alarm" if snapshot.stale else "warning", anchor=1
         )
         unit_size, middle = round(0.5 * large), 3.15 * size
         right = tile.right() - max(text.width(shown.unit, unit_size) + 4, 0.9 * large)

@@ -49,11 +49,16 @@ class Tape(QWidget):
                 strokes.append(
                     QPolygonF([QPointF(x, y) for x, y in zip(xs.tolist(), ys.tolist(), strict=True)])
                 )
-            self.lanes.append((f"{symbol}  {brief(low, 4)} to {brief(high, 4, ranges.unit(unit))}", strokes))
+            self.lanes.append(
+                (
+                    f"{symbol}  {brief(low, 4, ranges.unit(unit))} to {brief(high, 4, ranges.unit(unit))}",
+                    strokes,
+                )
+            )
         self.update()
 
     def _track(self) -> QRectF:
-        return QRectF(self.rect()).adjusted(14 * theme.size(), 0, -4, 0)
+        return QRectF(self.rect()).adjusted(15 * theme.size(), 0, -4, 0)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         track, lane = self._track(), self.height() / 2
@@ -112,7 +117,7 @@ class Replay(QWidget):
 
     def step(self, forward: bool) -> None:
         if self._bench.is_capture:
-            self._bench.instrument.step(forward)
+            self._bench.attempt(lambda: self._bench.instrument.step(forward))
 
     def refresh(self) -> None:
         instrument, snapshot = self._bench.instrument, self._bench.snapshot

@@ -7,7 +7,7 @@ from functools import cache
 from app.formatting import Ranges, Shown
 from app.history import History
 from app.statistics import Statistics
-from meter import Quantity, Reading, catalogue, quantities
+from meter import Energy, Quantity, Reading, catalogue, quantities
 
 
 @dataclass(frozen=True)
@@ -15,6 +15,7 @@ class Snapshot:
     reading: Reading
     history: History
     statistics: Statistics
+    energy: Energy
     values: Mapping[str, float | None]
     """The reading's own, or the mean, minimum or maximum so far."""
     reference: Mapping[str, float | None] | None
@@ -58,7 +59,7 @@ class Snapshot:
     def difference(self, key: str, values: Mapping[str, float | None] | None = None) -> Shown:
         now, then = (self.values if values is None else values).get(key), (self.reference or {}).get(key)
         change = None if now is None or then is None else now - then
-        return self.ranges.show(change, self.quantity(key).unit, signed=True)
+        return self.ranges.show(change, self.quantity(key).unit, signed=True, like=then or 0.0)
 
 
 @cache

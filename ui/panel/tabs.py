@@ -21,6 +21,7 @@ class Tabs(QTabWidget):
         self._framed: tuple[object, ...] = ()
         self.frames_drawn = 0
         self.setDocumentMode(True)
+        self.setMinimumSize(400, 240)  # a view that wants more must not push the window off the screen
         self.tabBar().setDrawBase(False)
         for view in VIEWS.values():
             self.addTab(holding(column()), view.title)

@@ -89,14 +89,19 @@ class Window(QMainWindow):
         dock = self.docks[title]
         dock.setVisible(dock.isHidden())
         self._size_docks()
+        dock.raise_()
 
     def _size_docks(self) -> None:
-        shown = [dock for dock in self.docks.values() if not dock.isHidden()]
+        """Where two would leave the views too little room, they share one place as tabs."""
+        shown, wanted = (
+            [dock for dock in self.docks.values() if not dock.isHidden()],
+            _DOCK_WIDTH * theme.size(),
+        )
+        if len(shown) == 2 and 2 * wanted > 0.5 * self.width():
+            self.tabifyDockWidget(*reversed(shown))
         if shown:
             self.resizeDocks(
-                shown,
-                [min(_DOCK_WIDTH * theme.size(), round(0.27 * self.width()))] * len(shown),
-                Qt.Orientation.Horizontal,
+                shown, [min(wanted, round(0.28 * self.width()))] * len(shown), Qt.Orientation.Horizontal
             )
         self.bench.touch()
 

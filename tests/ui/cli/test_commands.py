@@ -1,4 +1,6 @@
+import os
 import re
+import sys
 from html.parser import HTMLParser
 from pathlib import Path
 
@@ -70,6 +72,8 @@ def test_an_array_needs_its_rate_and_scales(nonsine, analyze, transposed):
         ("analyze load.csv --quantities Q", "no quantity 'Q'"),
         ("analyze load.csv -o empty.csv", "exists"),
         ("analyze load.csv -o load.csv --overwrite", "already an input"),
+        ("analyze load.csv --voltage-scale 1e300", "scale must be"),
+        ("analyze load.cfg -o load.dat --overwrite", "already an input"),
         ("report load.csv -o nowhere/report.html", "no folder"),
         ("simulate dimer -o a.csv", "Did you mean dimmer"),
         ("measure", "Name a source"),
@@ -115,6 +119,26 @@ def test_a_report_stands_alone_and_names_stay_text(nonsine, tmp_path):
         words in page
         for words in (f"{TRUE['czarnecki.D_s']:.1f} var", "all locked", "[meter]", "&lt;script&gt;")
     )
+
+
+def test_options_adjust_a_recordings_setup_and_a_setup_replaces_it(nonsine, analyze, capture):
+    Path("plain.toml").write_text('version = 1\n[source]\nkind = "file"\npaths = ["load.csv"]\n')
+    nonsine("measure", "--setup", "plain.toml", "--cycles", 5, "--current-scale", 10, "--record", "run.tdms")
+    for options, cycles, scale in (
+        ((), 5, 10),
+        (("--cycles", 10), 10, 10),
+        (("--setup", "plain.toml"), 10, 1),
+    ):
+        (first, *_), told = analyze("run.tdms", *options)
+        assert (first["cycles"], first["P"]) == (cycles, approx(scale * TRUE["P"]))
+        assert ("replaces the recording's own" in told) == (scale == 1)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere every name is Unicode")
+def test_a_batch_takes_a_name_that_is_not_unicode(nonsine):
+    write_table(Path(os.fsdecode(b"bad\xff.csv")))
+    nonsine("batch", ".", "-o", "summary.csv")
+    assert read_rows(Path("summary.csv"))[0]["file"] == "bad?.csv"
 
 
 def test_measure_logs_and_records_the_same_readings(nonsine, analyze):

@@ -4,6 +4,8 @@ from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication
 from pytest import approx
 
+from acquisition.files import open_capture, write_capture
+from app.setup import Calibration, Setup
 from tests.files import RATE, TRUE, load_samples, write_staircase, write_table
 from tests.ui.panel.user import LEFT, replaying
 
@@ -34,13 +36,13 @@ def test_open_by_dialog_by_dropping_and_from_the_recent_files(launch, tmp_path):
     user.sees("P", TRUE_P)
 
 
-def test_a_bad_file_gets_its_cause_and_leaves_no_old_figures(launch, tmp_path):
+def test_a_bad_file_gets_its_cause_and_the_running_source_goes_on(launch, tmp_path):
     (tmp_path / "R&D empty.csv").touch()
     user = launch()
     user.sees("f", "49.970 Hz")
     drop(user, tmp_path / "R&D empty.csv")
     user.is_told("R&D empty.csv")
-    assert not user.window.readouts.shown and user.window.tabs.view.excuse.isVisible()
+    assert user.bench.scenario and user.bench.instrument.state == "running"
 
 
 def test_the_import_dialog_asks_for_what_the_file_does_not_say(launch, tmp_path):
@@ -88,6 +90,28 @@ def test_replay_like_a_tape(launch, tmp_path):
     user.until(lambda: user.bench.snapshot.reading.t < 1.5 and not user.bench.held)
     user.press("Space")
     user.until(lambda: replay.play.text() == "Play")
+
+
+def test_a_recordings_calibration_applies_until_it_is_corrected(launch, tmp_path):
+    setup = Setup(calibration={"Current (A)": Calibration(scale=2)})
+    write_capture(
+        tmp_path / "run.tdms",
+        open_capture(write_table(tmp_path / "a.csv", load_samples(0.25))),
+        setup=setup.to_toml(),
+    )
+    user = launch()
+    drop(user, tmp_path / "run.tdms")
+    user.sees("P", f"{2 * TRUE['P']:.1f} W")
+    user.press("Ctrl+I")
+    dialog = user.dialog()
+    dialog.table.rows["Current (A)"].scale.clear()
+    user.click(dialog.ok)
+    user.is_told("replaces the recording's own")
+    user.press("F5")
+    user.until(lambda: user.bench.snapshot)
+    user.sees("P", TRUE_P)
+    user.window.close()
+    launch().sees("P", TRUE_P)
 
 
 def test_the_open_capture_cannot_be_overwritten_by_its_log(launch, tmp_path):

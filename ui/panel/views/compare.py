@@ -129,7 +129,7 @@ class CompareView(View[list[Bar]]):
         self.note.setText(
             "Each bar is the square of a theory's apparent power, cut into the squares of its components. "
             + (
-                "Here even the wholes differ; 100 % is the largest."
+                "Even the wholes can differ; 100 % is the largest."
                 if snapshot.is_total
                 else "The whole is the same."
             )

@@ -94,9 +94,12 @@ class CompensationView(View[Curve]):
             note += (
                 f" This is L{snapshot.phase}, with the element from its line to the neutral or star point."
             )
-        if scenario and scenario.shunt_capacitance:
+        if scenario and scenario.shunt_capacitance and not self.bench.held:
             note += f" The measured load now includes {brief(scenario.shunt_capacitance, 4, 'F')}."
         self.note.setText(note)
+        self.connect_it.setText(
+            "Connect one on every phase" if snapshot.prefix else "Connect it in the simulator"
+        )
         self.connect_it.setVisible(bool(scenario))
         self.connect_it.setEnabled(C > 0)
         self.remove.setVisible(bool(scenario and scenario.shunt_capacitance))
@@ -123,6 +126,7 @@ class CompensationView(View[Curve]):
 
     def _set_shunt(self, capacitance: float) -> None:
         if scenario := self.bench.scenario:
+            self.bench.hold(False)
             self.bench.attempt(lambda: self.bench.turn(replace(scenario, shunt_capacitance=capacitance)))
 
 

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from PySide6.QtWidgets import QLayout
 
 from app.formatting import Ranges
+from app.history import History
 from meter import Energy
 from meter.energy import ENERGY_QUANTITIES
 from ui.panel.snapshot import Snapshot
@@ -26,19 +27,15 @@ class EnergyView(View[Energy]):
     title = "Energy"
 
     def build(self) -> QLayout:
-        self.start = button("Start", lambda: self._run(True))
-        self.stop = button("Stop", lambda: self._run(False))
-        self.reset = button("Reset", self._reset)
+        self.start = button(
+            "Start", lambda: self.bench.change_energy(lambda history: history.run_energy(True))
+        )
+        self.stop = button(
+            "Stop", lambda: self.bench.change_energy(lambda history: history.run_energy(False))
+        )
+        self.reset = button("Reset", lambda: self.bench.change_energy(History.reset_energy))
         self.note, self.board = plain(style="muted", wrap=True), Board()
         return column(row(self.start, self.stop, self.reset, (self.note, 1)), (self.board, 1))
-
-    def _run(self, running: bool) -> None:
-        self.bench.instrument.history.run_energy(running)
-        self.bench.touch()
-
-    def _reset(self) -> None:
-        self.bench.instrument.history.reset_energy()
-        self.bench.touch()
 
     def obstacle(self, snapshot: Snapshot) -> str:
         if snapshot.ranges.uncalibrated:
@@ -46,7 +43,7 @@ class EnergyView(View[Energy]):
         return "" if snapshot.measures("P") else "Energy needs both a voltage and a current."
 
     def job(self, snapshot: Snapshot) -> Callable[[], Energy]:
-        return snapshot.history.energy
+        return lambda: snapshot.energy
 
     def present(self, snapshot: Snapshot, prepared: Energy) -> None:
         self.start.setEnabled(not prepared.running)

@@ -77,12 +77,12 @@ class HarmonicsView(View[Prepared]):
         self.highest = self.choice(
             "highest", {"50": "to the 50th", "25": "to the 25th", "all": "all analysed"}
         )
-        self.only_present = self.switch("Only present orders", False)
-        self.note = plain(style="muted")
+        self.only_present = self.switch("Only present", False)
+        self.note = plain(style="muted", wrap=True)
         self.plot, self.table = Plot("order"), Grid(sticky=True, loose=True)
         self.export = button("Export…", self._export)
         controls = row(
-            "Spectrum", self.quantity, "Orders", self.highest, self.only_present, self.note, None, self.export
+            "Spectrum", self.quantity, "Orders", self.highest, self.only_present, (self.note, 1), self.export
         )
         return column(controls, (self.plot, 4), (scrolling(self.table), 5))
 
@@ -97,10 +97,12 @@ class HarmonicsView(View[Prepared]):
 
     def present(self, snapshot: Snapshot, prepared: Prepared) -> None:
         phases, rows = prepared
+        if not snapshot.measures("I"):
+            self.quantity.select("V")
         draw_spectrum(
             self.plot, self.quantity.key, phases, snapshot.ranges, self.bench.memory.get("log spectra", True)
         )
-        self.note.setText("The spectrum covers all phases, the table L1." * snapshot.is_total)
+        self.note.setText("The table shows L1." * snapshot.is_total)
         self.table.set_rows(rows)
 
     def _highest(self) -> int | None:

@@ -189,7 +189,9 @@ class Plot(Picture):
                 ends = np.column_stack([each.low[known], y[known]]).ravel()
                 item.setData(np.repeat(each.x[known], 2), ends, connect="pairs")
             elif each.style == "points":
-                item.setData(x=each.x, y=y)
+                item.setData(x=each.x[np.isfinite(y)], y=y[np.isfinite(y)])
+            elif not np.isfinite(y).any():
+                item.setData([], [])
             else:
                 item.setData(each.x, y, connect="all" if np.isfinite(y).all() else "finite")
 

@@ -11,7 +11,7 @@ from ui.panel.widgets.plot import Plot
 from ui.panel.widgets.scales import Logarithmic
 from ui.panel.widgets.series import Series
 
-TITLES = {"V": "Voltage", "I": "Current", "P": "Active power, with its direction", "Q": "Reactive power"}
+TITLES = {"V": "Voltage", "I": "Current", "P": "Active power", "Q": "Reactive power"}
 _UNITS = {"V": "V", "I": "A", "P": "W", "Q": "var"}
 _SIDES = {"P": ("to the load", "to the supply"), "Q": ("inductive", "capacitive")}
 
@@ -33,7 +33,7 @@ def draw_spectrum(plot: Plot, name: str, phases: Mapping[int, Harmonics], ranges
     largest = max((float(np.nan_to_num(np.abs(each.y)).max(initial=0)) for each in series), default=0.0)
     scale = Logarithmic.below(largest, 5 if name in _SIDES else 3) if log else None
     plot.draw(
-        f"{TITLES[name].partition(',')[0]} {name}_n",
+        f"{TITLES[name]} {name}_n",
         ranges.unit(_UNITS[name]),
         series,
         (-0.7, orders - 0.3),
