@@ -147,7 +147,8 @@ def cycles(folder: Path, count: int = 200) -> None:
             print(f"after {k} changes: {held()}")
         elif k % 3 == 1:
             bench.instrument.start_recording(folder / "recording.tdms", overwrite=True)
-            bench.instrument.start_log(folder / "log.csv", ["f"], overwrite=True)
+            if not bench.is_capture:
+                bench.instrument.start_log(folder / "log.csv", ["f"], overwrite=True)
             run_for(0.1)
     window.shut_down()
     ours = sum(str(folder) in file.path for file in process.open_files())

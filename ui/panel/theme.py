@@ -84,8 +84,9 @@ def size() -> int:
     return 18 if _projector else 12
 
 
-def line_width() -> float:
-    return 3.0 if _projector else 1.6
+def line_width(crowded: bool) -> float:
+    """Qt draws a line of one pixel several times faster than a wider one."""
+    return 3.0 if _projector else 1.0 if crowded else 1.6
 
 
 @cache

@@ -152,9 +152,11 @@ class Plot(Picture):
 
     def _pen(self, colour: theme.Colour, dashed: bool = False, alpha: int = 255) -> Any:
         style = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
-        return pg.mkPen(
-            theme.colour(colour, alpha), width=theme.line_width() * self.devicePixelRatioF(), style=style
+        width = (
+            theme.line_width(crowded=sum(each.style == "line" for each in self.series) > 1)
+            * self.devicePixelRatioF()
         )
+        return pg.mkPen(theme.colour(colour, alpha), width=width, style=style)
 
     def _new_item(self, series: Series) -> Any:
         brush = theme.colour(series.colour)
@@ -164,7 +166,7 @@ class Plot(Picture):
             return pg.ScatterPlotItem(size=0.85 * theme.size(), brush=brush, pen=theme.colour("card"))
         pen = self._pen(series.colour, series.style == "dashed", 90 if series.style == "band" else 255)
         curve = pg.PlotCurveItem(pen=pen, antialias=True)
-        if series.style != "dashed":
+        if series.style != "dashed" and pen.widthF() > 1:
             curve.setSegmentedLineMode("on")  # Qt is very slow to stroke a long path wider than a pixel
         return curve
 
