@@ -85,8 +85,8 @@ def with_srf(seconds: float) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=20, help="of signal in each round")
-    parser.add_argument("--rounds", type=int, default=7)
+    parser.add_argument("--seconds", type=float, default=10, help="of signal in each round")
+    parser.add_argument("--rounds", type=int, default=25)
     parser.add_argument(
         "--file-seconds", type=float, default=600, help="of the capture; 0 leaves that part out"
     )
