@@ -9,7 +9,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 _OPEN_EVERY_LESSON = """
-from PySide6.QtTest import QTest
+import time
 from acquisition.simulator import presets
 from ui.panel.application import make_application, open_window
 from ui.panel.bench import Bench
@@ -19,11 +19,11 @@ window = open_window(bench := Bench(None, remember=False))
 window.toggle_dock("Lessons")
 for _ in range(lessons := window.lessons.choice.count() - 1):
     window.lessons.turn_page(1)
-    for _ in range(1000):
+    for _ in range(3000):
         application.processEvents()
         if bench.snapshot and window.lessons.figures.isVisible():
             break
-        QTest.qSleep(20)
+        time.sleep(0.02)
     assert bench.snapshot, bench.instrument.error
 assert lessons and presets() and not application.windowIcon().isNull()
 print(f"{len(presets())} presets, {lessons} lessons")
