@@ -3,7 +3,7 @@
 import html
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from meter import Quantity
@@ -89,6 +89,12 @@ def brief(value: float, digits: int = 3, unit: str = "") -> str:
     power = 0 if 0.00099 <= abs(value) < 1 else min(max(3 * (_decade(value) // 3), -12), 12)
     number = f"{value / 10.0**power:.{digits}g}".replace("-", "−")
     return f"{number}{' ' * bool(unit)}{_PREFIXES[power]}{unit}"
+
+
+def round_up(value: float, steps: Sequence[float] = (1, 2, 5, 10)) -> float:
+    """The least of `steps`, times a power of ten, that reaches a positive value."""
+    decade = 10.0 ** math.floor(math.log10(value))
+    return next(step * decade for step in steps if step * decade >= value)
 
 
 def rate_text(rate: float) -> str:

@@ -1,5 +1,6 @@
 """How quantities are grouped into tables, on the panel, in the terminal and in reports."""
 
+from functools import cache
 from typing import Any, NamedTuple
 
 from meter import Quantity, catalogue
@@ -37,14 +38,15 @@ class Section(NamedTuple):
         return f"{self.prefix.rstrip('.').capitalize()} · {self.title}" if self.prefix else self.title
 
 
-def sections(wiring: str, srf: bool) -> list[Section]:
+@cache
+def sections(wiring: str, srf: bool) -> tuple[Section, ...]:
     """One for each theory of each phase, then the system's. `f` stands in the first."""
     found = [
         Section(prefix, theory.name, theory.title, theory.source, theory.listed(prefix))
         for prefix, theory in catalogue.groups(wiring, srf)
     ]
     found[0].quantities.insert(0, catalogue.quantities()["f"])
-    return found
+    return tuple(found)
 
 
 def theories_of(wiring: str, prefix: str) -> list[Theory[Any]]:

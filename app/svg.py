@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.formatting import brief
+from app.formatting import brief, round_up
 from meter.arrays import Reals
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73")
@@ -73,7 +73,6 @@ def _text(x: float, y: float, text: str, anchor: str = "middle", style: str = ""
 def _ticks(low: float, high: float) -> list[float]:
     """Round values that enclose the range."""
     span = max(high - low, 1e-4 * max(abs(low), abs(high))) or 1.0
-    decade = 10.0 ** math.floor(math.log10(span / 5))
-    step = next(decade * factor for factor in (1, 2, 5, 10) if decade * factor >= span / 5)
+    step = round_up(span / 5)
     first = math.floor(low / step)
     return [k * step for k in range(first, max(math.ceil(high / step), first + 1) + 1)]

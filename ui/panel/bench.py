@@ -179,8 +179,7 @@ class Bench:
     def complain(self, problem: str | Exception) -> None:
         if isinstance(problem, Exception) and not isinstance(problem, USER_ERRORS):
             traceback.print_exception(problem)
-            problem = f"This is a fault in nonsine: {problem!r}"
-        self.tell(str(problem), is_problem=True)
+        self.tell(in_words(problem), is_problem=True)
 
     def touch(self) -> None:
         self._touched = True
@@ -257,6 +256,14 @@ class Bench:
         self._shown = metered
         self._energy = self.instrument.history.energy()
         self._statistics = self.instrument.history.statistics()
+
+
+def in_words(problem: str | Exception) -> str:
+    return (
+        str(problem)
+        if isinstance(problem, (str, *USER_ERRORS))
+        else f"This is a fault in nonsine: {problem!r}"
+    )
 
 
 def prefixes(wiring: str) -> tuple[str, ...]:

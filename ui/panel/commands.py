@@ -18,6 +18,7 @@ from ui.panel.dialogs.prompts import inform
 from ui.panel.dialogs.settings import SettingsDialog
 from ui.panel.notices import all_notes
 from ui.panel.views import VIEWS
+from ui.panel.views.base import LOG_SPECTRA
 from ui.panel.widgets.controls import Choice
 
 if TYPE_CHECKING:
@@ -120,7 +121,7 @@ class Commands:
             self._add(views, view.title, partial(window.tabs.select, key), f"Ctrl+{k % 10}")
         self.theories = menu.addMenu("&Theories shown")
         self.theories.aboutToShow.connect(self._list_theories)
-        self._switch(menu, "Lo&garithmic spectra", "log spectra", True, "G")
+        self._switch(menu, "Lo&garithmic spectra", LOG_SPECTRA, True, "G")
         self._switch(menu, "&Cursors", "cursors", False, "C")
         menu.addSeparator()
         for title, keys in (("Knobs", "K"), ("Lessons", "L")):

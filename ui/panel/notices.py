@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QFrame, QLabel, QSizePolicy, QWidget
 from app.errors import USER_ERRORS
 from app.statistics import MEANS_NOTE
 from ui.panel import theme
-from ui.panel.bench import Bench
+from ui.panel.bench import Bench, in_words
 from ui.panel.opening import needs_choices
 from ui.panel.widgets.controls import button, column, plain, row
 
@@ -29,9 +29,8 @@ def failure_of(bench: Bench) -> str:
     error = bench.instrument.error
     if needs_choices(error):
         return "The channels or the rate are not clear. Choose them under Source → Channels."
-    if isinstance(error, USER_ERRORS):
-        return str(error) + " Source → Restart tries again." * bench.is_device
-    return f"This is a fault in nonsine: {error!r}" if error else ""
+    may_return = bench.is_device and isinstance(error, USER_ERRORS)
+    return in_words(error or "") + " Source → Restart tries again." * may_return
 
 
 def all_notes(bench: Bench) -> str:

@@ -12,6 +12,7 @@ from ui.panel.snapshot import Snapshot
 from ui.panel.widgets.controls import Choice, holding, plain
 from ui.panel.widgets.grid import Grid, as_spreadsheet
 
+LOG_SPECTRA = "log spectra"
 Prepared = TypeVar("Prepared")
 
 
@@ -31,6 +32,10 @@ class View(QWidget, Generic[Prepared]):
         self._pages = QStackedLayout(self)
         self._pages.addWidget(self.excuse)
         self._pages.addWidget(holding(self.build()))
+
+    @property
+    def log_spectra(self) -> bool:
+        return self.bench.memory.get(LOG_SPECTRA, True)
 
     def build(self) -> QLayout:
         raise NotImplementedError

@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLayout, QSlider
 
-from app.formatting import Ranges, brief
+from app.formatting import Ranges, brief, round_up
 from meter.arrays import Reals
 from meter.compensation import Compensation
 from ui.panel.snapshot import Snapshot
@@ -43,8 +43,7 @@ def curve_of(snapshot: Snapshot, reach: float, share: float) -> Curve:
     I, V, f = (values[key] or 1.0 for key in (prefix + "I", prefix + "V", "f"))
     needed = 1.1 * (max(each.C or 0.0 for each in compensation.suggestions) or I / (4 * math.pi * f * V))
     if not needed <= reach < 2.5 * needed:
-        decade = 10.0 ** math.floor(math.log10(1.2 * needed))
-        reach = next(step * decade for step in _ROUND if step * decade >= 1.2 * needed)
+        reach = round_up(1.2 * needed, _ROUND)
     capacitances = np.linspace(0, reach, 161)
     tried = share * reach
     return Curve(

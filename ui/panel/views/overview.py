@@ -36,7 +36,7 @@ class OverviewView(View[dict[int, Harmonics]]):
 
     def present(self, snapshot: Snapshot, prepared: dict[int, Harmonics]) -> None:
         for name, plot in self.spectra.items():
-            draw_spectrum(plot, name, prepared, snapshot.ranges, self.bench.memory.get("log spectra", True))
+            draw_spectrum(plot, name, prepared, snapshot.ranges, self.log_spectra)
         self.board.set_tables(theory_tables(snapshot, roomy=0.57 * self.width() > 50 * theme.size()))
 
     def present_frame(self, snapshot: Snapshot, frame: Frame) -> None:

@@ -53,11 +53,7 @@ class WindowLabView(View[dict[str, Outcome]]):
                     width,
                 )
             )
-        log = (
-            Logarithmic.below(float(prepared["locked"].V.max()), 3)
-            if self.bench.memory.get("log spectra", True)
-            else None
-        )
+        log = Logarithmic.below(float(prepared["locked"].V.max()), 3) if self.log_spectra else None
         self.plot.draw("Lines of the voltage", snapshot.ranges.unit("V"), series, (-3, highest), (0, 0), log)
         self.table.set_rows(_rows(snapshot, prepared))
         bar = self._table_area.horizontalScrollBar()

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.formatting import brief
+from app.formatting import brief, round_up
 from meter.arrays import Reals
 
 
@@ -50,5 +50,4 @@ def tick_spacing(least_pixels: float, low: float, high: float, pixels: float) ->
     least = abs(high - low) * max(least_pixels / max(pixels, 1), 0.07)
     if not 0 < least < math.inf:
         return []
-    decade = 10.0 ** math.floor(math.log10(least))
-    return [(next(step * decade for step in (1, 2, 5, 10) if step * decade >= least), 0.0)]
+    return [(round_up(least), 0.0)]
