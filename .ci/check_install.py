@@ -12,7 +12,7 @@ _OPEN_EVERY_LESSON = """
 import time
 from acquisition.simulator import presets
 from ui.panel.application import make_application, open_window
-from ui.panel.bench import Bench
+from ui.panel.state.bench import Bench
 
 application = make_application()
 window = open_window(bench := Bench(None, remember=False))

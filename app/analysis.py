@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from app.options import Options
+from app.running.pipeline import Pipeline
 from app.setup import Setup, load_setup
+from app.setup.options import Options
 from meter import Reading, Table
 
 Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
@@ -26,7 +27,7 @@ def read_capture(
         if isinstance(options.get(key), str | int):
             options[key] = (options[key],)
     base = load_setup(setup) if isinstance(setup, str | Path) else setup
-    with Options(base, rate, options).pipeline(files, _logger.warning) as pipeline:
+    with Pipeline.of_files(files, Options(base, rate, options), _logger.warning) as pipeline:
         for note in (*pipeline.info.notes, *pipeline.plan.notes):
             _logger.warning(note)
         yield from pipeline.readings()

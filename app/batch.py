@@ -10,8 +10,9 @@ from pathlib import Path
 
 from acquisition.files import CAPTURE_SUFFIXES
 from app.errors import USER_ERRORS, InputError
-from app.options import Options
-from app.statistics import Statistics
+from app.results.statistics import Statistics
+from app.running.pipeline import Pipeline
+from app.setup.options import Options
 from meter.reading import Record
 
 HEAD = ("file", "error", "notes", "windows", "seconds", "flags")
@@ -52,7 +53,7 @@ def summarise(path: Path, options: Options) -> Record:
     notes: list[str] = []
     statistics = Statistics()
     try:
-        with options.pipeline([path], notes.append) as pipeline:
+        with Pipeline.of_files([path], options, notes.append) as pipeline:
             for reading in pipeline.readings():
                 statistics.add(reading)
             notes += [*pipeline.info.notes, *pipeline.plan.notes, *pipeline.adviser.lasting()]

@@ -10,9 +10,9 @@ import psutil
 from msgspec.structs import replace
 
 from acquisition.simulator import Simulator, preset
-from app.history import History
-from app.log import Log, open_text
-from app.pipeline import Pipeline
+from app.output.log import Log, open_text
+from app.results.history import History
+from app.running.pipeline import Pipeline
 from app.setup import Setup
 from meter import quantities
 

@@ -22,15 +22,15 @@ from acquisition.simulator import Simulator, preset
 from app.setup import Channels, FileSource, Setup, SimulatorSource
 from meter import Reading
 from ui.panel.application import make_application, open_window
-from ui.panel.bench import Bench
+from ui.panel.state.bench import Bench
 
 _FIRST_TWO = Channels(voltage=(1,), current=(2,))
 _LAUNCH = """
 import os, sys, threading, time
 def watch():
-    while not hasattr(sys.modules.get("ui.panel.readouts"), "Readouts"):
+    while not hasattr(sys.modules.get("ui.panel.parts.readouts"), "Readouts"):
         time.sleep(0.005)
-    kind = sys.modules["ui.panel.readouts"].Readouts
+    kind = sys.modules["ui.panel.parts.readouts"].Readouts
     kind._draw = lambda *_: os._exit(0)
 threading.Thread(target=watch, daemon=True).start()
 from ui.cli import main

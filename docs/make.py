@@ -3,10 +3,10 @@
 import sys
 from pathlib import Path
 
-from app.layout import sections
+from app.display.sections import sections
 from app.setup import Setup, SimulatorSource
 from meter import Quantity, catalogue
-from meter.energy import ENERGY_QUANTITIES
+from meter.derived.energy import ENERGY_QUANTITIES
 
 FOLDER = Path(__file__).parent
 _INTRODUCTION = """\
@@ -59,8 +59,8 @@ def pictures() -> None:
     from PySide6.QtCore import QEventLoop, QTimer
 
     from ui.panel.application import make_application, open_window
-    from ui.panel.bench import Bench
-    from ui.panel.widgets.picture import save_png
+    from ui.panel.plots.picture import save_png
+    from ui.panel.state.bench import Bench
 
     make_application()
     window = open_window(bench := Bench(Setup(source=SimulatorSource()), remember=False))

@@ -1,15 +1,15 @@
 """Samples in, readings out. What `__all__` names is public."""
 
 from meter.catalogue import quantities
-from meter.correction import Correction
-from meter.diagnosis import wiring_hints
-from meter.energy import Energy
+from meter.derived.diagnosis import wiring_hints
+from meter.derived.energy import Energy
 from meter.engine import Meter, measure
 from meter.harmonics import Harmonics
+from meter.input.correction import Correction
+from meter.input.wiring import Wiring
 from meter.quantity import Quantity
 from meter.reading import Decomposition, Reading, Table
 from meter.settings import Settings
-from meter.wiring import Wiring
 
 __all__ = [
     "Correction",

@@ -4,10 +4,10 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from meter import theories
+from meter.input.wiring import Wiring
 from meter.quantity import Quantity, Theory
 from meter.theories import basic
 from meter.theories import srf as srf_method
-from meter.wiring import Wiring
 
 TOTAL = "total."
 _OF_CURRENT_ALONE = {"I", "I_dc", "I_peak", "I_crest", "I_N", "I_e"}

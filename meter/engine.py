@@ -7,16 +7,16 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from meter import frequency, short_record
 from meter.arrays import Reals
-from meter.correction import Correction, Corrector
 from meter.evaluation import Evaluator
+from meter.input.correction import Correction, Corrector
+from meter.input.wiring import Wiring
 from meter.reading import Reading, Table
 from meter.settings import Settings
-from meter.stream import NotYet, Stream
-from meter.weights import Edge
-from meter.window import Window, line_count
-from meter.wiring import Wiring
+from meter.windows import frequency, short_record
+from meter.windows.backlog import NotYet, Stream
+from meter.windows.weights import Edge
+from meter.windows.window import Window, line_count
 
 _NOMINAL_FREQUENCY = 50.0  # sets the length of unlocked windows until a frequency is known
 _LARGEST_SAMPLE = 1e30  # instruments write 9.9e37 for "no value", and fourth powers must stay finite

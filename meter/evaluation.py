@@ -1,11 +1,11 @@
 """From a window to the value of every key."""
 
 from meter import catalogue
-from meter.phase import Phase
 from meter.settings import Settings
-from meter.system import System
+from meter.theories.phase import Phase
 from meter.theories.srf import Srf
-from meter.window import Window
+from meter.theories.system import System
+from meter.windows.window import Window
 
 
 class Evaluator:

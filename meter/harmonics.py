@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from meter.arrays import Mask, Reals
-from meter.phase import Phase
 from meter.quantity import NEGLIGIBLE
+from meter.theories.phase import Phase
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,10 @@ import numpy as np
 from meter import catalogue
 from meter.arrays import Reals
 from meter.harmonics import Harmonics, harmonics_of
-from meter.phase import Phase
 from meter.quantity import Part
-from meter.system import System
-from meter.window import Window
+from meter.theories.phase import Phase
+from meter.theories.system import System
+from meter.windows.window import Window
 
 Record = dict[str, Any]
 RECORD_HEAD = ("t", "duration", "cycles", "flags")

@@ -7,8 +7,8 @@ import pytest
 from pytest import approx
 from typer.testing import CliRunner
 
-from app.lessons import load_lessons, own_lessons_folder
 from app.setup import parse_setup
+from app.setup.lessons import load_lessons, own_lessons_folder
 from docs.make import quantities_page
 from meter import quantities
 from tests.app.simulated import settled_reading

@@ -1,9 +1,9 @@
 """Captures in files: reading them, and recording to them."""
 
 from acquisition.files.capture import Capture, RateNeeded, open_capture
-from acquisition.files.export import write_capture
-from acquisition.files.formats import CAPTURE_SUFFIXES
-from acquisition.files.recorder import Recorder, RecordingError
+from acquisition.files.formats.registry import CAPTURE_SUFFIXES
+from acquisition.files.writing.export import write_capture
+from acquisition.files.writing.recorder import Recorder, RecordingError
 
 __all__ = [
     "CAPTURE_SUFFIXES",

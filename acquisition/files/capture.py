@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from acquisition.files.formats import read_contents
+from acquisition.files.formats.registry import read_contents
 from acquisition.files.joining import join
 from acquisition.files.reader import CaptureFile, Contents, check_channel_count
 from acquisition.source import Block, Channel, Source, SourceError, StreamInfo

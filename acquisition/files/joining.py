@@ -6,7 +6,7 @@ from math import isclose
 
 import numpy as np
 
-from acquisition.files.labels import unique_names
+from acquisition.files.meaning.labels import unique_names
 from acquisition.files.reader import CaptureFile, Contents
 from acquisition.source import Block, Channel, SourceError
 

@@ -1,9 +1,9 @@
 """Balci and Hocaoglu: four currents from which five other theories follow. `Phase` computes them once."""
 
-from meter.phase import Phase
 from meter.quantity import Part, Quantity, Theory, Values
 from meter.theories import czarnecki
 from meter.theories.kusters_moore import capacitive_current
+from meter.theories.phase import Phase
 
 
 def from_lines(p: Phase) -> Values:

@@ -1,7 +1,7 @@
 """What every theory agrees on."""
 
-from meter.phase import Phase
 from meter.quantity import Quantity, Theory, Values, ratio
+from meter.theories.phase import Phase
 
 
 def from_samples(p: Phase) -> Values:

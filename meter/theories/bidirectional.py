@@ -4,8 +4,8 @@ import math
 from typing import NamedTuple
 
 from meter.arrays import Mask
-from meter.phase import Band, Phase
 from meter.quantity import Part, Quantity, Theory, Values
+from meter.theories.phase import Band, Phase
 
 
 class Side(NamedTuple):

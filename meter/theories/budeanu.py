@@ -2,8 +2,8 @@
 
 import math
 
-from meter.phase import Phase
 from meter.quantity import Quantity, Theory, Values
+from meter.theories.phase import Phase
 
 
 def from_lines(p: Phase) -> Values:

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from meter.quantity import Quantity, Theory, Values, ratio, root
-from meter.system import System
+from meter.theories.system import System
 
 
 def arithmetic(s: System) -> dict[str, float | None]:

@@ -2,9 +2,9 @@
 
 import math
 
-from meter.phase import fit_shape
 from meter.quantity import Quantity, Theory, Values
-from meter.system import System
+from meter.theories.phase import fit_shape
+from meter.theories.system import System
 
 
 def from_lines(s: System) -> Values:

@@ -1,8 +1,8 @@
 """Czarnecki's currents' physical components: each has one cause in the load."""
 
-from meter.phase import Phase
 from meter.quantity import Part, Quantity, Theory, Values
 from meter.theories.fryze import active_current
+from meter.theories.phase import Phase
 from meter.theories.shepherd_zakikhani import reactive_apparent_power
 
 

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from meter.arrays import Phasors, Reals
-from meter.phase import Band
 from meter.quantity import Part, Quantity, Theory, Values
-from meter.system import Squares, System
+from meter.theories.phase import Band
+from meter.theories.system import Squares, System
 
 
 class _PresentLines:

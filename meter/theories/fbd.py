@@ -1,7 +1,7 @@
 """Fryze, Buchholz and Depenbrock treat all conductors alike, the neutral too."""
 
 from meter.quantity import Quantity, Theory, Values, ratio, root
-from meter.system import System
+from meter.theories.system import System
 
 
 def from_samples(s: System) -> Values:

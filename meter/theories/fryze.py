@@ -1,7 +1,7 @@
 """Fryze splits the current into what a resistor of the same power would draw, and all else."""
 
-from meter.phase import Phase
 from meter.quantity import Part, Quantity, Theory, Values, ratio
+from meter.theories.phase import Phase
 
 
 def from_samples(p: Phase) -> Values:

@@ -2,9 +2,9 @@
 
 import math
 
-from meter.phase import Band, Phase
 from meter.quantity import Quantity, Theory, Values, ratio, root
 from meter.theories.emanuel import Q_1
+from meter.theories.phase import Band, Phase
 
 
 def resolve(V1: complex, I1: complex, H: Band) -> dict[str, float | None]:

@@ -3,7 +3,7 @@
 import math
 
 from meter.quantity import Quantity, Theory, Values, ratio, root
-from meter.system import Squares, System
+from meter.theories.system import Squares, System
 
 
 def _effective(s: System, band: Squares) -> tuple[float, float]:

@@ -2,9 +2,9 @@
 
 import math
 
-from meter.phase import Phase, fit_shape
 from meter.quantity import Part, Quantity, Theory, Values
 from meter.theories.fryze import active_current
+from meter.theories.phase import Phase, fit_shape
 
 WORTH_COMPENSATING = 1e-6  # of S; less is the meter's own error
 

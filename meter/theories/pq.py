@@ -7,8 +7,8 @@ from scipy import fft
 
 from meter.arrays import Reals
 from meter.quantity import Quantity, Theory, Values, ratio, root
-from meter.system import System
-from meter.window import HIGHEST_SHARE_OF_RATE, Window
+from meter.theories.system import System
+from meter.windows.window import HIGHEST_SHARE_OF_RATE, Window
 
 _CLARKE = np.array([[1, -0.5, -0.5], [0, math.sqrt(0.75), -math.sqrt(0.75)]]) * math.sqrt(2 / 3)
 _CLARKE_OF_BOTH = np.kron(np.eye(2), _CLARKE)

@@ -3,7 +3,7 @@
 import math
 
 from meter.quantity import Quantity, Theory, Values, ratio
-from meter.system import System
+from meter.theories.system import System
 
 
 def from_lines(s: System) -> Values:

@@ -2,8 +2,8 @@
 
 import math
 
-from meter.phase import Phase
 from meter.quantity import Quantity, Theory, Values
+from meter.theories.phase import Phase
 from meter.theories.shepherd_zakikhani import S_X, reactive_apparent_power
 
 

@@ -2,8 +2,8 @@
 
 import math
 
-from meter.phase import Phase
 from meter.quantity import Quantity, Theory, Values, root
+from meter.theories.phase import Phase
 
 
 def reactive_apparent_power(p: Phase) -> float:

@@ -1,7 +1,7 @@
 """Skopec and Stec reach Fryze's figure from the samples alone, with no spectrum."""
 
-from meter.phase import Phase
 from meter.quantity import Quantity, Theory
+from meter.theories.phase import Phase
 
 THEORY: Theory[Phase] = Theory(
     name="skopec_stec",

@@ -10,10 +10,10 @@ import math
 import numpy as np
 
 from meter.arrays import Reals
-from meter.phase import Band, Phase
 from meter.quantity import Quantity, Theory, Values, root
 from meter.settings import LOWEST_FREQUENCY
 from meter.theories import ieee1459
+from meter.theories.phase import Band, Phase
 
 _TAPS = np.arange(-11, 13)
 _TO_SPACE_VECTOR = np.exp(2j * np.pi / 3 * np.arange(3)) / math.sqrt(1.5)

@@ -1,7 +1,7 @@
 """What every theory of a whole system agrees on."""
 
 from meter.quantity import Quantity, Theory, Values, root
-from meter.system import System
+from meter.theories.system import System
 
 
 def from_samples(s: System) -> Values:

@@ -1,5 +1,5 @@
 from acquisition.simulator import Simulator
-from app.pipeline import Pipeline
+from app.running.pipeline import Pipeline
 from app.setup import Setup, SimulatorSource
 from meter import Settings
 

@@ -7,7 +7,7 @@ import pytest
 from app import read_capture
 from app.errors import USER_ERRORS
 from tests.acquisition import test_source_contract as writers
-from tests.acquisition.files.test_mutated_files import mutated
+from tests.acquisition.files.formats.test_mutated_files import mutated
 from tests.signals import LOAD, SUPPLY, sample
 
 ROUNDS = 40

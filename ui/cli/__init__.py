@@ -11,7 +11,7 @@ def main() -> None:
     gc.set_threshold(20_000)  # by default, imports spend a tenth of their time looking for garbage
 
     from ui.cli.commands import cli
-    from ui.cli.spelling import tolerate_any_code_page
+    from ui.cli.console.spelling import tolerate_any_code_page
 
     tolerate_any_code_page()
     cli(prog_name="nonsine")

@@ -9,7 +9,7 @@ from typer import Argument, Option
 from ui.cli.parameters import Files, FormatOption, Output, Overwrite, Quantities, Rate, command, listed
 
 if TYPE_CHECKING:
-    from app.options import Options
+    from app.setup.options import Options
 
 cli = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 
@@ -30,7 +30,7 @@ def without_command(
         print(f"nonsine {metadata.version('nonsine')}")
         raise typer.Exit
     if context.invoked_subcommand is None:
-        from ui.cli.launch import open_default_panel
+        from ui.cli.actions.launch import open_default_panel
 
         command(open_default_panel)()
 
@@ -47,7 +47,7 @@ def panel(
     overwrite: Overwrite = False,
 ) -> None:
     """Open the front panel on a capture, a setup or a preset."""
-    from ui.cli.launch import open_panel
+    from ui.cli.actions.launch import open_panel
 
     open_panel(options, files or [], preset, screenshot, overwrite)
 
@@ -65,7 +65,7 @@ def analyze(
     overwrite: Overwrite = False,
 ) -> None:
     """Meter a capture as fast as possible."""
-    from ui.cli.captures import run_analyze
+    from ui.cli.actions.captures import run_analyze
 
     run_analyze(options, files, form, output, listed(quantities) or (), harmonics, orders, overwrite)
 
@@ -79,7 +79,7 @@ def report(
     overwrite: Overwrite = False,
 ) -> None:
     """Write a self-contained HTML report of a capture."""
-    from ui.cli.captures import run_report
+    from ui.cli.actions.captures import run_report
 
     run_report(options, files, output, overwrite)
 
@@ -97,7 +97,7 @@ def batch(
     overwrite: Overwrite = False,
 ) -> None:
     """Meter every capture in a folder into one table of means."""
-    from ui.cli.captures import run_batch
+    from ui.cli.actions.captures import run_batch
 
     run_batch(options, places, form, output, listed(quantities) or (), recursive, jobs, overwrite)
 
@@ -117,7 +117,7 @@ def measure(
     overwrite: Overwrite = False,
 ) -> None:
     """Meter a setup's source live, with no display."""
-    from ui.cli.live import run_measure
+    from ui.cli.actions.measure import run_measure
 
     run_measure(options, preset, seconds, log, record, form, listed(quantities) or (), overwrite)
 
@@ -132,7 +132,7 @@ def simulate(
     overwrite: Overwrite = False,
 ) -> None:
     """Write a preset's waveforms to a file."""
-    from ui.cli.captures import run_simulate
+    from ui.cli.actions.captures import run_simulate
 
     run_simulate(preset, seconds, rate, output, overwrite)
 
@@ -141,7 +141,7 @@ def simulate(
 @command
 def info(files: Files, rate: Rate = None) -> None:
     """List a capture's channels, units, rate and duration."""
-    from ui.cli.listings import show_info
+    from ui.cli.actions.listings import show_info
 
     show_info(files, rate)
 
@@ -152,7 +152,7 @@ def devices(
     grpc_server: Annotated[str | None, Option(metavar="HOST:PORT", help="An NI gRPC Device Server.")] = None,
 ) -> None:
     """List NI-DAQmx devices and sound cards."""
-    from ui.cli.listings import show_devices
+    from ui.cli.actions.listings import show_devices
 
     show_devices(grpc_server)
 
@@ -161,7 +161,7 @@ def devices(
 @command
 def presets() -> None:
     """List the simulator's presets."""
-    from ui.cli.listings import show_presets
+    from ui.cli.actions.listings import show_presets
 
     show_presets()
 
@@ -170,6 +170,6 @@ def presets() -> None:
 @command
 def list_quantities() -> None:
     """List every result key with its unit and meaning."""
-    from ui.cli.listings import show_quantities
+    from ui.cli.actions.listings import show_quantities
 
     show_quantities()

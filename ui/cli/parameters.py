@@ -13,7 +13,7 @@ import typer
 from typer import Argument, Option
 
 if TYPE_CHECKING:
-    from app.options import Options
+    from app.setup.options import Options
 
 
 class Format(StrEnum):
@@ -89,9 +89,9 @@ def metering_options(
     srf: Annotated[bool | None, Option("--srf/--no-srf", help="Also run the SRF method.")] = None,
 ) -> "Options":
     from app.errors import InputError
-    from app.options import Options
     from app.setup import Setup, load_setup
-    from meter.wiring import WIRINGS
+    from app.setup.options import Options
+    from meter.input.wiring import WIRINGS
 
     if wiring not in (None, *WIRINGS):
         raise InputError(f"--wiring is one of {', '.join(WIRINGS)}, not {wiring}.")

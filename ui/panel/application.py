@@ -12,9 +12,9 @@ from PySide6.QtGui import QIcon, QPixmap
 from PySide6.QtWidgets import QApplication
 
 from app.errors import InputError
-from app.pipeline import Adjust, as_given
 from app.setup import Setup
-from ui.panel.bench import Bench
+from app.setup.options import Adjust, as_given
+from ui.panel.state.bench import Bench
 
 if TYPE_CHECKING:
     from ui.panel.window import Window
@@ -64,7 +64,7 @@ def run_panel(setup: Setup | None, adjust: Adjust, screenshot: Path | None) -> N
 
 
 def _photograph(application: QApplication, window: "Window", path: Path) -> None:
-    from ui.panel.widgets.picture import save_png
+    from ui.panel.plots.picture import save_png
 
     def look() -> None:
         if window.bench.instrument.error or (window.tabs.frames_drawn and not window.tabs.view.excuse.text()):

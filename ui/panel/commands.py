@@ -10,13 +10,13 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QApplication, QMenu, QSizePolicy, QToolBar, QToolButton, QWidget
 
 from acquisition.simulator import presets
-from app.layout import sections
+from app.display.sections import sections
 from app.setup import SimulatorSource
-from ui.panel import filing
-from ui.panel.bench import MODES, prefixes
+from ui.panel.actions import saving
 from ui.panel.dialogs.prompts import inform
 from ui.panel.dialogs.settings import SettingsDialog
-from ui.panel.notices import all_notes
+from ui.panel.parts.notices import all_notes
+from ui.panel.state.bench import MODES, prefixes
 from ui.panel.views import VIEWS
 from ui.panel.views.base import LOG_SPECTRA
 from ui.panel.widgets.controls import Choice
@@ -60,26 +60,26 @@ class Commands:
 
     def _switch(self, menu: QMenu, title: str, key: str, default: bool, keys: str = "") -> None:
         def flip() -> None:
-            self._bench.memory.set(key, action.isChecked())
+            self._bench.preferences.set(key, action.isChecked())
             self._window.restyle_all()
 
         action = self._add(menu, title, flip, keys, checkable=True)
-        action.setChecked(self._bench.memory.get(key, default))
+        action.setChecked(self._bench.preferences.get(key, default))
 
     def _file(self, menu: QMenu) -> None:
         window, bench = self._window, self._bench
         self._add(menu, "&Open…", window.opener.ask_for_files, "Ctrl+O")
         self.recent = menu.addMenu("Open &recent")
         self.recent.aboutToShow.connect(self._list_recent)
-        self._add(menu, "&Save the setup…", lambda: filing.save_setup(window, bench), "Ctrl+S")
+        self._add(menu, "&Save the setup…", lambda: saving.save_setup(window, bench), "Ctrl+S")
         menu.addSeparator()
-        self._add(menu, "Re&cord", lambda: filing.toggle_recording(window, bench), "Ctrl+R", checkable=True)
-        self._add(menu, "&Log", lambda: filing.toggle_log(window, bench), "Ctrl+L", checkable=True)
-        self._add(menu, "Re&port…", lambda: filing.save_report(window, bench), "Ctrl+P")
+        self._add(menu, "Re&cord", lambda: saving.toggle_recording(window, bench), "Ctrl+R", checkable=True)
+        self._add(menu, "&Log", lambda: saving.toggle_log(window, bench), "Ctrl+L", checkable=True)
+        self._add(menu, "Re&port…", lambda: saving.save_report(window, bench), "Ctrl+P")
         self._add(
             menu,
             "Save the &view as PNG…",
-            lambda: filing.save_picture(window, bench),
+            lambda: saving.save_picture(window, bench),
             "Ctrl+Shift+S",
         )
         self._add(menu, "Copy the view's &tables", self._copy, "Ctrl+C")

@@ -7,18 +7,18 @@ from PySide6.QtCore import QByteArray, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QDialog, QDockWidget, QMainWindow, QToolBar, QWidget
 
-from app.lessons import Lesson
+from app.setup.lessons import Lesson
 from ui.panel import theme
-from ui.panel.bench import Bench
+from ui.panel.actions.opening import Opener
 from ui.panel.commands import Commands
-from ui.panel.knobs import Knobs
-from ui.panel.lessons import Lessons
-from ui.panel.notices import Notices
-from ui.panel.opening import Opener
-from ui.panel.readouts import Readouts
-from ui.panel.replay import Replay
-from ui.panel.status import Status
-from ui.panel.tabs import Tabs
+from ui.panel.parts.knobs import Knobs
+from ui.panel.parts.lessons import Lessons
+from ui.panel.parts.notices import Notices
+from ui.panel.parts.readouts import Readouts
+from ui.panel.parts.replay import Replay
+from ui.panel.parts.status_bar import StatusBar
+from ui.panel.parts.tabs import Tabs
+from ui.panel.state.bench import Bench
 from ui.panel.views.currents import THEORY
 from ui.panel.widgets.controls import column, holding, scrolling
 
@@ -46,7 +46,7 @@ class Window(QMainWindow):
         layout = column(self.notices, (self.tabs, 1), self.replay)
         layout.setContentsMargins(6, 2, 6, 0)
         self.setCentralWidget(holding(layout))
-        self.status = Status(bench)
+        self.status = StatusBar(bench)
         self.setStatusBar(self.status)
         self.knobs, self.lessons = Knobs(bench), Lessons(bench, self.opener, self._show_lesson)
         self.docks = {
@@ -56,8 +56,8 @@ class Window(QMainWindow):
         self.commands = Commands(self)
         self._span_the_docks(self.readouts)
         self.resize(self.screen().availableSize().boundedTo(QSize(1366, 768)))
-        self.restoreGeometry(QByteArray.fromHex(bench.memory.get("geometry", "").encode()))
-        self.restoreState(QByteArray.fromHex(bench.memory.get("docks", "").encode()))
+        self.restoreGeometry(QByteArray.fromHex(bench.preferences.get("geometry", "").encode()))
+        self.restoreState(QByteArray.fromHex(bench.preferences.get("docks", "").encode()))
         self.tabs.setFocus()
         self._next_frame = self._next_chrome = 0.0
         self._may_close = False
@@ -116,12 +116,14 @@ class Window(QMainWindow):
         self.bench.touch()
 
     def _apply_theme(self) -> None:
-        memory = self.bench.memory
-        theme.apply("light" if memory.get("light", False) else "dark", memory.get("projector", False))
+        preferences = self.bench.preferences
+        theme.apply(
+            "light" if preferences.get("light", False) else "dark", preferences.get("projector", False)
+        )
 
     def _show_lesson(self, lesson: Lesson) -> None:
         if lesson.theory:
-            self.bench.memory.set(THEORY, lesson.theory)
+            self.bench.preferences.set(THEORY, lesson.theory)
         self.tabs.select(lesson.view)
         self.tabs.view.reset_choices()
 
@@ -174,7 +176,7 @@ class Window(QMainWindow):
         self.hide()
         for dialog in self.findChildren(QDialog):
             dialog.reject()
-        self.bench.memory.set("geometry", bytes(self.saveGeometry().data()).hex())
-        self.bench.memory.set("docks", bytes(self.saveState().data()).hex())
+        self.bench.preferences.set("geometry", bytes(self.saveGeometry().data()).hex())
+        self.bench.preferences.set("docks", bytes(self.saveState().data()).hex())
         self.bench.close()
         self.replay.shut_down()

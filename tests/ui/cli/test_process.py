@@ -10,7 +10,7 @@ from PySide6.QtGui import QImage
 
 from app import analyze
 from tests.files import read_rows, wait_until
-from ui.cli import display
+from ui.cli.actions import qt_platform
 
 COMMAND = [sys.executable, "-m", "ui.cli"]
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="other systems always have a display")
@@ -31,7 +31,7 @@ def test_with_no_display_the_demo_is_printed_in_any_code_page(encoding):
 
 @on_linux
 def test_missing_libraries_are_named_as_packages(nonsine, monkeypatch):
-    monkeypatch.setattr(display, "_load", lambda library: library != "libEGL.so.1")
+    monkeypatch.setattr(qt_platform, "_load", lambda library: library != "libEGL.so.1")
     assert "apt-get install libegl1\n" in nonsine(status=2).stderr
 
 

@@ -76,7 +76,7 @@ def test_replay_like_a_tape(launch, tmp_path):
     user.choose(replay.speed, "Fastest")
     stands_at(12)
     user.until(lambda: replay.play.text() == "Play" and not replay.progress.isVisible())
-    assert replay.overview.courses()[1].mean / TRUE["P"] == approx(np.arange(1, 13), abs=0.1)
+    assert replay.scan.courses()[1].mean / TRUE["P"] == approx(np.arange(1, 13), abs=0.1)
     for button, window in ((replay.back, 11), (replay.back, 10), (replay.forward, 11)):
         user.click(button)
         stands_at(window)

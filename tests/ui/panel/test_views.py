@@ -13,8 +13,8 @@ from meter import quantities
 from tests.files import TRUE, load_samples, read_rows, write_table
 from tests.signals import LOAD
 from tests.ui.panel.user import LEFT, by_first_cell, number, replaying, simulating, texts
+from ui.panel.plots.diagram import corners
 from ui.panel.views import VIEWS
-from ui.panel.widgets.diagram import corners
 
 
 @pytest.fixture

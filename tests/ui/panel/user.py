@@ -8,7 +8,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QLineEdit, QMessageBox
 
 from app.setup import FileSource, Setup, SimulatorSource
-from ui.panel.bench import Bench
+from ui.panel.state.bench import Bench
 from ui.panel.views import VIEWS
 from ui.panel.window import Window
 

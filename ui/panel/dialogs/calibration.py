@@ -6,13 +6,13 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
 from acquisition import Block
-from app.calibration import SECONDS, Zero, calibrate, measure_zero
 from app.errors import InputError
 from app.setup import Setup
+from app.setup.calibration import SECONDS, Zero, calibrate, measure_zero
 from ui.panel import theme
-from ui.panel.bench import Bench
 from ui.panel.dialogs.device import SAFETY
 from ui.panel.dialogs.prompts import Form
+from ui.panel.state.bench import Bench
 from ui.panel.widgets.controls import Choice, button, column, plain, row
 from ui.panel.widgets.number import NumberEdit
 
@@ -70,7 +70,7 @@ class CalibrationDialog(Form):
         self._enable(busy=True)
         wait = round(1000 * SECONDS) + 400
         QTimer.singleShot(
-            wait, self, lambda: self._bench.helper.submit(self, collect, self._show, self._failed)
+            wait, self, lambda: self._bench.chores.submit(self, collect, self._show, self._failed)
         )
 
     def _take_zero(self) -> None:

@@ -16,17 +16,18 @@ from acquisition.devices import (
     SoundDevice,
     list_devices,
 )
+from app.display.formatting import rate_text
 from app.errors import InputError
-from app.formatting import rate_text
-from app.levels import LevelMonitor
-from app.memory import LAST_DEVICE
-from app.plan import make_plan
-from app.roles import roles_of
-from app.setup import Setup, validate
+from app.running.levels import LevelMonitor
+from app.setup import Setup
+from app.setup.plan import make_plan
+from app.setup.preferences import LAST_DEVICE
+from app.setup.roles import roles_of
+from app.setup.tables import validate
 from ui.panel import theme
-from ui.panel.bench import Bench
 from ui.panel.dialogs.channel_table import ChannelTable
 from ui.panel.dialogs.prompts import Form
+from ui.panel.state.bench import Bench
 from ui.panel.widgets.controls import Choice, button, column, plain, row
 from ui.panel.widgets.level import LevelBar
 from ui.panel.widgets.number import NumberEdit
@@ -49,7 +50,7 @@ class DeviceDialog(Form):
         super().__init__(parent, "Device", "Start")
         self._bench = bench
         self._interrupted = bench.setup if bench.is_device else None
-        self._before = self._interrupted or bench.memory.setup(LAST_DEVICE) or Setup()
+        self._before = self._interrupted or bench.preferences.setup(LAST_DEVICE) or Setup()
         self._last_user = bench.release() if bench.is_device else None
         self._devices: dict[str, _Device] = {}
         self._listed_server: str | None = None
@@ -80,7 +81,7 @@ class DeviceDialog(Form):
     def _search(self) -> None:
         server = self.server.text().strip() or None
         self.advice.setText("Searching…")
-        self._bench.helper.submit(
+        self._bench.chores.submit(
             "devices", lambda: list_devices(server), lambda found: self._found(found, server)
         )
 

@@ -5,11 +5,11 @@ from collections.abc import Callable, Collection
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem, QWidget
 
+from app.display.sections import sections
 from app.errors import InputError
-from app.layout import sections
 from ui.panel import theme
 from ui.panel.dialogs.prompts import Form
-from ui.panel.snapshot import Snapshot
+from ui.panel.state.snapshot import Snapshot
 from ui.panel.widgets.controls import button, column, row
 
 _STATES = {True: Qt.CheckState.Checked, False: Qt.CheckState.Unchecked}

@@ -5,10 +5,10 @@ from typing import Any
 from msgspec.structs import replace
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QWidget
 
-from app.setup import validate
+from app.setup.tables import validate
 from meter import Settings
-from ui.panel.bench import Bench
 from ui.panel.dialogs.prompts import Form
+from ui.panel.state.bench import Bench
 from ui.panel.widgets.number import NumberEdit
 
 

@@ -6,9 +6,9 @@ from typing import Generic, TypeVar
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QLayout, QStackedLayout, QWidget
 
-from app.scope import Frame
-from ui.panel.bench import Bench
-from ui.panel.snapshot import Snapshot
+from app.display.traces import Frame
+from ui.panel.state.bench import Bench
+from ui.panel.state.snapshot import Snapshot
 from ui.panel.widgets.controls import Choice, holding, plain
 from ui.panel.widgets.grid import Grid, as_spreadsheet
 
@@ -35,7 +35,7 @@ class View(QWidget, Generic[Prepared]):
 
     @property
     def log_spectra(self) -> bool:
-        return self.bench.memory.get(LOG_SPECTRA, True)
+        return self.bench.preferences.get(LOG_SPECTRA, True)
 
     def build(self) -> QLayout:
         raise NotImplementedError
@@ -75,16 +75,16 @@ class View(QWidget, Generic[Prepared]):
     def choice(self, name: str, titles: Mapping[str, str]) -> Choice:
         """One that is remembered, and redraws the view."""
         key = f"{self.title}: {name}"
-        return Choice(titles, self.bench.memory.get(key, "")).when_chosen(
+        return Choice(titles, self.bench.preferences.get(key, "")).when_chosen(
             lambda chosen: self.keep(key, chosen)
         )
 
     def switch(self, title: str, default: bool) -> QCheckBox:
         key, box = f"{self.title}: {title}", QCheckBox(title)
-        box.setChecked(self.bench.memory.get(key, default))
+        box.setChecked(self.bench.preferences.get(key, default))
         box.toggled.connect(lambda checked: self.keep(key, checked))
         return box
 
     def keep(self, key: str, value: object) -> None:
-        self.bench.memory.set(key, value)
+        self.bench.preferences.set(key, value)
         self.bench.touch()

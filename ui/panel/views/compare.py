@@ -7,16 +7,16 @@ from PySide6.QtCore import QEvent, QRectF
 from PySide6.QtGui import QHelpEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QLayout, QToolTip
 
-from app.formatting import Shown, explanation
-from app.layout import theories_of
+from app.display.formatting import Shown, explanation
+from app.display.sections import theories_of
 from meter import Quantity
 from ui.panel import theme
-from ui.panel.snapshot import Snapshot
+from ui.panel.plots.picture import Picture
+from ui.panel.state.snapshot import Snapshot
 from ui.panel.views.base import View
 from ui.panel.widgets import text
 from ui.panel.widgets.controls import column, plain, scrolling
 from ui.panel.widgets.grid import Cell, as_spreadsheet, value
-from ui.panel.widgets.picture import Picture
 
 _SMALLEST = 11  # pixels of type
 

@@ -10,15 +10,15 @@ from msgspec.structs import replace
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLayout, QSlider
 
-from app.formatting import Ranges, brief, round_up
+from app.display.formatting import Ranges, brief, round_up
 from meter.arrays import Reals
-from meter.compensation import Compensation
-from ui.panel.snapshot import Snapshot
+from meter.derived.compensation import Compensation
+from ui.panel.plots.plot import Plot
+from ui.panel.plots.series import Series
+from ui.panel.state.snapshot import Snapshot
 from ui.panel.views.base import View
 from ui.panel.widgets.controls import button, column, plain, row
 from ui.panel.widgets.grid import Cell, Grid, Row, heading, label, value
-from ui.panel.widgets.plot import Plot
-from ui.panel.widgets.series import Series
 
 _STEPS = 1000
 _MICRO = 1e6

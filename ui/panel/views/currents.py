@@ -7,18 +7,18 @@ from typing import NamedTuple
 import numpy as np
 from PySide6.QtWidgets import QGridLayout, QLayout
 
-from app import scope
-from app.layout import theories_of
+from app.display.sections import theories_of
+from app.display.traces import Trace, thin_out, trigger
 from meter import Reading, catalogue
 from meter.reading import Decomposition
 from ui.panel import theme
-from ui.panel.snapshot import Snapshot
+from ui.panel.plots.diagram import Leg, Polygon
+from ui.panel.plots.plot import Plot
+from ui.panel.plots.series import Series
+from ui.panel.state.snapshot import Snapshot
 from ui.panel.views.base import View
 from ui.panel.widgets.controls import Choice, column, plain, row
-from ui.panel.widgets.diagram import Leg, Polygon
 from ui.panel.widgets.grid import Cell, Grid, Row, heading, label, value
-from ui.panel.widgets.plot import Plot
-from ui.panel.widgets.series import Series
 
 THEORY = "theory of the currents"
 _MOST_PARTS = 6
@@ -28,7 +28,7 @@ _BIDIRECTIONAL_POWERS = ("P_A", "D_sA", "Q_rA", "P_B", "D_sB", "Q_rB", "S_F")  #
 class Split(NamedTuple):
     theory: str
     currents: Decomposition
-    traces: list[scope.Trace]
+    traces: list[Trace]
     """Of one phase: the measured current, the sum of the parts, then each part."""
     milliseconds: float
 
@@ -37,8 +37,8 @@ def split(reading: Reading, theory: str, phase: int) -> Split:
     currents, window = reading.currents(theory, phase), reading.window
     rows = np.array([currents.current, *(part.samples for part in currents.parts)])
     rows = (rows if rows.ndim == 2 else rows[:, phase - 1])[:, window.inside]
-    start, length = scope.trigger(window.samples[:, window.inside], reading)
-    traces = scope.traces(np.vstack([rows[0], rows[1:].sum(axis=0), rows[1:]]), start, length, window.rate)
+    start, length = trigger(window.samples[:, window.inside], reading)
+    traces = thin_out(np.vstack([rows[0], rows[1:].sum(axis=0), rows[1:]]), start, length, window.rate)
     return Split(theory, currents, traces, 1000 * length / window.rate)
 
 
@@ -70,9 +70,9 @@ class CurrentsView(View[Split]):
             for each in theories_of(wiring, catalogue.TOTAL)
             if each.currents
         }
-        wanted = self.bench.memory.get(THEORY, "czarnecki")
+        wanted = self.bench.preferences.get(THEORY, "czarnecki")
         if snapshot.is_total and catalogue.TOTAL + wanted in of_all and not self.theory.count():
-            self.bench.memory.set(THEORY, wanted := catalogue.TOTAL + wanted)
+            self.bench.preferences.set(THEORY, wanted := catalogue.TOTAL + wanted)
         self.theory.offer(titles | of_all, wanted if of_all else wanted.removeprefix(catalogue.TOTAL))
         theory = self.theory.key
         return lambda: split(snapshot.reading, theory, snapshot.phase)

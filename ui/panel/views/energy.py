@@ -5,11 +5,11 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QLayout
 
-from app.formatting import Ranges
-from app.history import History
+from app.display.formatting import Ranges
+from app.results.history import History
 from meter import Energy
-from meter.energy import ENERGY_QUANTITIES
-from ui.panel.snapshot import Snapshot
+from meter.derived.energy import ENERGY_QUANTITIES
+from ui.panel.state.snapshot import Snapshot
 from ui.panel.views.base import View
 from ui.panel.widgets.board import Board
 from ui.panel.widgets.controls import button, column, plain, row

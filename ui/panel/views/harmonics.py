@@ -9,16 +9,16 @@ from pathlib import Path
 import numpy as np
 from PySide6.QtWidgets import QLayout
 
-from app.formatting import Ranges
-from app.log import HarmonicsLog, format_of, open_text
+from app.display.formatting import Ranges
+from app.output.log import HarmonicsLog, format_of, open_text
 from meter import Harmonics, Quantity
-from ui.panel.filing import ROW_FORMATS, ask_where
-from ui.panel.snapshot import Snapshot
+from ui.panel.actions.saving import ROW_FORMATS, ask_where
+from ui.panel.plots.plot import Plot
+from ui.panel.plots.spectrum import TITLES, draw_spectrum
+from ui.panel.state.snapshot import Snapshot
 from ui.panel.views.base import View
 from ui.panel.widgets.controls import button, column, plain, row, scrolling
 from ui.panel.widgets.grid import Cell, Grid, Row, heading, label
-from ui.panel.widgets.plot import Plot
-from ui.panel.widgets.spectrum import TITLES, draw_spectrum
 
 _NOISE = 5e-5  # of the largest order: below it, a value shows as zero and its angle only flickers
 _SUBGROUP = "√(X² of the harmonic and of the line on each side)"

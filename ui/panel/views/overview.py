@@ -4,17 +4,17 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QLayout
 
-from app.scope import Frame
+from app.display.traces import Frame
 from meter import Harmonics
 from ui.panel import theme
-from ui.panel.snapshot import Snapshot
-from ui.panel.views import waveforms
+from ui.panel.plots import waveforms
+from ui.panel.plots.plot import Plot
+from ui.panel.plots.spectrum import draw_spectrum
+from ui.panel.state.snapshot import Snapshot
 from ui.panel.views.base import View
 from ui.panel.views.theory_tables import theory_tables
 from ui.panel.widgets.board import Board
 from ui.panel.widgets.controls import column, row
-from ui.panel.widgets.plot import Plot
-from ui.panel.widgets.spectrum import draw_spectrum
 
 
 class OverviewView(View[dict[int, Harmonics]]):

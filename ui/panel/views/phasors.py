@@ -6,17 +6,17 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QLayout
 
-from app.scope import Frame
+from app.display.traces import Frame
 from meter import Harmonics
 from ui.panel import theme
-from ui.panel.snapshot import Snapshot
+from ui.panel.plots.diagram import Arrow, Phasors
+from ui.panel.plots.plot import Plot
+from ui.panel.plots.waveforms import draw_powers
+from ui.panel.state.snapshot import Snapshot
 from ui.panel.views.base import View
-from ui.panel.views.waveforms import draw_powers
 from ui.panel.widgets.board import Board
 from ui.panel.widgets.controls import column, row
-from ui.panel.widgets.diagram import Arrow, Phasors
 from ui.panel.widgets.grid import Cell, Row, heading, label, quantity_cells, value
-from ui.panel.widgets.plot import Plot
 
 _BESIDE = {"total.sequence.": "Symmetrical components", "total.pq.": "p-q theory"}
 _OF_ONE_PHASE = ("ieee1459.P_1", "ieee1459.Q_1", "ieee1459.S_1", "ieee1459.PF_1")

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QLayout
 
-from app.statistics import MEANS_NOTE
-from ui.panel.snapshot import Snapshot
+from app.results.statistics import MEANS_NOTE
+from ui.panel.state.snapshot import Snapshot
 from ui.panel.views.base import View
 from ui.panel.views.theory_tables import shown_sections
 from ui.panel.widgets.controls import button, column, plain, row, scrolling

@@ -3,9 +3,9 @@
 import html
 from collections.abc import Sequence
 
-from app.layout import IEEE_GRID, RIVAL_APPARENT_POWERS, Section, headline_keys, sections
+from app.display.sections import IEEE_GRID, RIVAL_APPARENT_POWERS, Section, headline_keys, sections
 from meter import catalogue
-from ui.panel.snapshot import Snapshot
+from ui.panel.state.snapshot import Snapshot
 from ui.panel.widgets.grid import Cell, Row, heading, label, quantity_cells, value_of
 
 _OF_EACH_PHASE = ("V", "I", "P", "S", "PF", "ieee1459.Q_1", "ieee1459.THD_I")

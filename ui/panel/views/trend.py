@@ -5,14 +5,14 @@ from collections.abc import Callable
 import numpy as np
 from PySide6.QtWidgets import QLayout
 
-from app.layout import headline_keys, sections
-from app.trend import Course
+from app.display.sections import headline_keys, sections
+from app.results.trend import Course
 from ui.panel.dialogs.quantities import QuantityChooser
-from ui.panel.snapshot import Snapshot
+from ui.panel.plots.plot import Plot
+from ui.panel.plots.series import Series
+from ui.panel.state.snapshot import Snapshot
 from ui.panel.views.base import View
 from ui.panel.widgets.controls import button, column, holding, plain, row, scrolling
-from ui.panel.widgets.plot import Plot
-from ui.panel.widgets.series import Series
 
 _POWERS = ("W", "var", "VA")
 _TITLES = {
@@ -42,7 +42,7 @@ class TrendView(View[dict[str, Course]]):
         return column(controls, (scrolling(holding(self._stack)), 1))
 
     def _keys(self, snapshot: Snapshot) -> list[str]:
-        chosen = [key for key in self.bench.memory.names("trend") if key in snapshot.reading.values]
+        chosen = [key for key in self.bench.preferences.names("trend") if key in snapshot.reading.values]
         return chosen or headline_keys(snapshot.reading.wiring, snapshot.prefix)[:5]
 
     def _choose(self) -> None:

@@ -4,14 +4,14 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QLayout
 
-from meter.window_lab import QUANTITIES, TITLES, Outcome, compare_windows
-from ui.panel.snapshot import Snapshot
+from meter.derived.window_lab import QUANTITIES, TITLES, Outcome, compare_windows
+from ui.panel.plots.plot import Plot
+from ui.panel.plots.scales import Logarithmic
+from ui.panel.plots.series import Series
+from ui.panel.state.snapshot import Snapshot
 from ui.panel.views.base import View
 from ui.panel.widgets.controls import column, plain, row, scrolling
 from ui.panel.widgets.grid import Cell, Grid, Row, heading, label
-from ui.panel.widgets.plot import Plot
-from ui.panel.widgets.scales import Logarithmic
-from ui.panel.widgets.series import Series
 
 _ORDERS_SHOWN = 8.5
 _ERROR = "The difference from the locked window, as a share of S."

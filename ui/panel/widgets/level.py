@@ -5,7 +5,7 @@ import math
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
-from app.levels import Level
+from app.running.levels import Level
 from ui.panel import theme
 from ui.panel.widgets import text
 

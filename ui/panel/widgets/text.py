@@ -5,7 +5,7 @@ from functools import lru_cache
 from PySide6.QtCore import QPointF
 from PySide6.QtGui import QFontMetricsF, QPainter
 
-from app.formatting import scripts
+from app.display.formatting import scripts
 from ui.panel import theme
 
 _DROPS = {"": 0.0, "sub": 0.22, "sup": -0.46}

@@ -1,0 +1,1 @@
+"""Files of arrays, as NumPy and MATLAB write them."""

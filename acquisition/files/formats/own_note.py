@@ -1,0 +1,38 @@
+"""The rate and channels that nonsine adds to the NPY and WAV files it writes, which have no place for them."""
+
+import json
+from dataclasses import asdict, replace
+
+from acquisition.files.meaning.labels import unique_names
+from acquisition.files.reader import Contents
+from acquisition.source import Channel, SourceError, StreamInfo
+
+MARK = "nonsine 1 "
+
+
+def describe(info: StreamInfo) -> str:
+    return MARK + json.dumps({"rate": info.rate, "channels": [asdict(channel) for channel in info.channels]})
+
+
+def described(contents: Contents, text: str) -> Contents:
+    try:
+        fields = json.loads(text.removeprefix(MARK))
+        rate = float(fields["rate"])
+        names = unique_names([str(channel["name"]) for channel in fields["channels"]])
+        channels = tuple(
+            Channel(name, str(c["unit"]), float(c["skew"]), _limits(c["limits"]))
+            for name, c in zip(names, fields["channels"], strict=True)
+        )
+    except (ValueError, KeyError, TypeError, RecursionError) as error:
+        raise SourceError("its description of the channels is damaged. Write the file again.") from error
+    # An editor may have changed the samples and kept the description.
+    if len(channels) != len(contents.channels) or (contents.rate and abs(contents.rate - rate) > 1):
+        return contents
+    return replace(contents, rate=rate, channels=channels)
+
+
+def _limits(pair: list[float] | None) -> tuple[float, float] | None:
+    if pair is None:
+        return None
+    low, high = pair
+    return float(low), float(high)

@@ -1,0 +1,1 @@
+"""LabVIEW's TDMS: other programs' waveforms, and our own recordings."""

@@ -1,0 +1,220 @@
+"""The rows of a text table, a megabyte at a time.
+
+NumPy's parser takes every regular piece. Only a piece with something odd in it is read line by line.
+"""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from math import nan
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from acquisition.files.formats.text.cells import SWAP_MARKS, Dialect, is_comment
+from acquisition.files.formats.text.lines import PADDING, TextFile
+from acquisition.files.formats.text.stamps import Stamps
+from acquisition.files.meaning.timeline import Piece, Skim, Table
+from acquisition.files.reader import quoted
+from acquisition.source import Samples
+
+_PIECE_BYTES = 1 << 20
+_DIGITS = b"0123456789+-.eE"
+
+SKIP, GAP, STOP = "skip", "gap", "stop"
+
+
+@dataclass
+class Body(Table):
+    text: TextFile
+    dialect: Dialect
+    start: int
+    width: int
+    values: Sequence[int]
+    """The columns of the channels."""
+    factors: Samples | float = 1.0
+    time: int | None = None
+    stamp_columns: Sequence[int] = ()
+    """The date and the time of day, which then stand for `time`."""
+    stamps: Stamps | None = None
+    on_words: Callable[[str], str] = field(default=lambda line: STOP)
+    """What to do at a line of words: SKIP, GAP or STOP."""
+
+    def __post_init__(self) -> None:
+        self.end, self.slow = self.text.file.size, True
+        self._numeric = [*([] if self.time is None else [self.time]), *self.values]
+        self._timed = self.time is not None or self.stamps is not None
+        self._needed = max([*self._numeric, *self.stamp_columns]) + 1
+
+    def piece(self, position: int) -> Piece:
+        data = self.text.whole_lines(position, _PIECE_BYTES)
+        after = position + len(data) if data else self.end
+        text = self.text.decode(data)
+        if after >= self.end:
+            text = self._without_cut_row(text)
+        rows = self._parse_regular(text)
+        if rows is None and after < self.end and self.dialect.separator:
+            rows = self._parse_regular(_empty_cells_filled(text, self.dialect.separator))
+        if rows is None:
+            rows, stopped = self._parse_by_line(self.text.split(text), at_end=after >= self.end)
+            after = self.end if stopped else after
+        if not self._timed:
+            return Piece(None, rows * self.factors, after)
+        placed = np.isfinite(rows[0])
+        if not placed.all():
+            if np.isfinite(rows[1:, ~placed]).any():
+                self.text.file.note("Rows that have no time are left out.")
+            rows = rows[:, placed]
+        return Piece(rows[0], rows[1:] * self.factors, after)
+
+    def skim(self, position: int) -> Skim | None:
+        data = self.text.whole_lines(position, _PIECE_BYTES)
+        newline = self.text.newline
+        if position + len(data) >= self.end or not data.endswith(newline):
+            return None
+        last = data[self.text.line_start(data, len(data) - len(newline)) :]
+        row = self._parse_regular(self.text.decode(last))
+        if row is None or row.shape[1] != 1:
+            return None
+        units = np.frombuffer(data, f"u{len(newline)}")
+        count = int(np.count_nonzero(units == np.frombuffer(newline, units.dtype)[0]))
+        if not self._timed:
+            # With no time to check the count by, every line must be built like the last.
+            marks = _DIGITS + (b"," if self.dialect.decimal_comma else b"")
+            if data.translate(None, marks) != last.translate(None, marks) * count:
+                return None
+            if self._needed == 1 and re.search(
+                r"(?m)^\s*$", self.text.decode(data).replace("\r\n", "\n")[:-1]
+            ):
+                return None
+        return Skim(count, float(row[0, 0]), position + len(data))
+
+    def _parse_regular(self, text: str) -> Samples | None:
+        separator = self.dialect.separator
+        if self.dialect.decimal_comma:
+            if separator == ",":
+                return None
+            text = text.translate(SWAP_MARKS)
+        lines = self.text.split(text)
+        try:
+            if separator is None and not self.stamps and self._needed == self.width:
+                rows = self._load(lines, None)
+                return rows[self._numeric] if len(rows) == self.width else None
+            rows = self._load(lines, self._numeric)
+            # NumPy does not count the cells beyond those it is asked for.
+            cells = text.count(separator) + rows.shape[1] if separator else len(text.split())
+            if cells != rows.shape[1] * self.width or (self.width == 1 and rows.shape[1] != len(lines)):
+                return None
+            if self.stamps:
+                parts = self._load(lines, self.stamp_columns, object)
+                times = self.stamps.seconds(parts[0] if len(parts) == 1 else map(" ".join, parts.T))
+                return None if np.isnan(times).any() else np.vstack([times, rows])
+        except ValueError:
+            return None
+        return rows
+
+    def _load(self, lines: list[str], columns: Sequence[int] | None, dtype: type = float) -> NDArray[Any]:
+        if not any(line.strip() for line in lines):
+            raise ValueError("no rows")
+        separator = self.dialect.separator
+        return np.loadtxt(lines, dtype, None, separator, usecols=columns, ndmin=2, quotechar='"').T
+
+    def _parse_by_line(self, lines: list[str], *, at_end: bool) -> tuple[Samples, bool]:
+        """The rows, and whether the table ends among these lines."""
+        rows: list[list[float]] = []
+        stamps: list[str] = []
+        nothing = [nan] * len(self._numeric)
+        filled, stopped = 0, False
+        for line in lines:
+            line = line.strip("\r" + PADDING)
+            if not line.strip() or is_comment(line):
+                if self.width == 1 and not line.strip():
+                    self.text.file.note("Blank lines are skipped, not taken as lost samples.")
+                continue
+            cells = self.dialect.split(line)
+            stamp = " ".join(cells[k] for k in self.stamp_columns if k < len(cells))
+            numbers = [self.dialect.number(cells[k]) if k < len(cells) else nan for k in self._numeric]
+            if self._is_words(cells, numbers, stamp):
+                action = self.on_words(line)
+                if action == STOP:
+                    self.text.file.note(f"The table ends at {quoted(line)}. What follows is not read.")
+                    stopped = True
+                    break
+                if action == SKIP:
+                    continue
+                rows.append(nothing)
+            else:
+                rows.append(self._checked(line, cells, numbers))
+                filled = len(rows) if any(cells) else filled
+            stamps.append(stamp)
+        if at_end or stopped:
+            del rows[filled:], stamps[filled:]
+        table = np.array(rows, dtype=np.float64).reshape(-1, len(nothing)).T
+        return np.vstack([self.stamps.seconds(stamps), table]) if self.stamps else table, stopped
+
+    def _is_words(self, cells: list[str], numbers: list[float | None], stamp: str) -> bool:
+        first = next((cell for cell in cells if cell), "")
+        if self.dialect.number(first) is not None or re.match(r"[-+.]?\d", first):
+            return False
+        if self.stamps:
+            return bool(np.isnan(self.stamps.seconds([stamp])[0]))
+        if not any(number is not None and number == number for number in numbers):
+            return True
+        # Words among numbers: a label in a column of labels, a spoilt number, or the start of something else.
+        labelled = cells[0] == first and 0 not in self._numeric and self.on_words(first) == STOP
+        spoilt = len(cells) == self.width and bool(re.search(r"\d[.,]\d", first))
+        return not labelled and not spoilt
+
+    def _checked(self, line: str, cells: list[str], numbers: list[float | None]) -> list[float]:
+        note = self.text.file.note
+        extra = any(cell and self.dialect.number(cell) is not None for cell in cells[self.width :])
+        if extra or (len(cells) < self._needed and any(cells)):
+            note(
+                f"The row {quoted(line)} has too {'many' if extra else 'few'} cells. Such rows are gaps.",
+                topic="row",
+            )
+            kept = numbers[:1] if self.time == 0 and len(cells) > 1 and not extra else []
+            numbers = [*kept, *[nan] * (len(numbers) - len(kept))]
+        elif None in numbers:
+            cell = cells[self._numeric[numbers.index(None)]]
+            note(
+                f"{quoted(cell)} in the row {quoted(line)} is not a number. Such cells are gaps.",
+                topic="cell",
+            )
+        return [nan if number is None else number for number in numbers]
+
+    def _without_cut_row(self, text: str) -> str:
+        """A last line with no line end may have lost digits, which shows if it differs from those before."""
+        text = text.rstrip(PADDING)
+        lines = self.text.split(text[-20_000:])[-12:]
+        if len(lines) < 4 or text[-1] in "\r\n" or not re.match(r"[\s,;\"]*[-+.0-9]", lines[-1]):
+            return text
+        *before, last = (self.dialect.split(line) for line in lines[1:])
+        column = self._needed - 1
+        if any(len(cells) <= column for cells in before) or len(last) > self._needed:
+            return text
+        endings = {_ending(cells[column]) for cells in before}
+        if len(last) == self._needed:
+            ending = _ending(last[column])
+            lost_exponent = "e" not in ending and all("e" in other for other in endings)
+            if not lost_exponent and (len(endings) > 1 or len(ending) >= len(min(endings))):
+                return text
+        self.text.file.note(f"The last row, {quoted(lines[-1])}, is cut off and left out.")
+        return text[: -len(lines[-1])]
+
+
+def _empty_cells_filled(text: str, separator: str) -> str:
+    for before, after in (
+        (separator, separator),
+        (separator, separator),
+        (separator, "\r"),
+        (separator, "\n"),
+    ):
+        text = text.replace(before + after, f"{before}nan{after}")
+    return ("\n" + text).replace("\n" + separator, "\nnan" + separator)[1:]
+
+
+def _ending(cell: str) -> str:
+    """The shape of a number from its decimal mark on."""
+    return re.sub("[-+0-9]", "0", cell.lower().lstrip("+-0123456789"))

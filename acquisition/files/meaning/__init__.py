@@ -1,0 +1,1 @@
+"""What names, units and time columns say, whatever the format."""

@@ -1,0 +1,1 @@
+"""Recording and exporting samples, and the one safe way to write any file."""

@@ -1,0 +1,1 @@
+"""What the panel, the terminal and the report share."""

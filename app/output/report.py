@@ -1,0 +1,189 @@
+"""A measurement as one HTML file that needs nothing else."""
+
+import html
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from importlib.metadata import version
+from importlib.resources import files
+from string import Template
+
+from app.display.formatting import Ranges, rate_text, to_html
+from app.display.sections import first_prefix, headline_keys, sections
+from app.display.traces import frame_of
+from app.output.svg import Series, plot
+from app.results.history import History
+from app.results.statistics import MEANS_NOTE, Statistics
+from app.running.pipeline import Pipeline
+from meter import Energy, Reading, catalogue, quantities
+from meter.derived.compensation import Compensation
+from meter.derived.energy import ENERGY_QUANTITIES
+
+_escape = html.escape
+
+
+def make_report(pipeline: Pipeline, reading: Reading, history: History, messages: Sequence[str] = ()) -> str:
+    """Tables cover all readings in `history`; waveforms, harmonics and compensation are those of `reading`."""
+    info, plan = pipeline.info, pipeline.plan
+    statistics = history.statistics()
+    if not statistics.count:
+        statistics.add(reading)
+    means = statistics.mean()
+    ranges = Ranges(plan.uncalibrated).follow(means)
+    known = quantities(reading.wiring, srf=True)
+    facts = {
+        "Source": info.name,
+        "Started": info.start_time.isoformat(" ", "seconds") if info.start_time else "not stated",
+        "Sample rate": rate_text(info.rate),
+        "Readings and flags": statistics.describe(),
+        "Lost samples": str(pipeline.lost_samples),
+        "Window shown": f"{reading.t:.3f} s to {reading.t + reading.duration:.3f} s, "
+        + (", ".join(reading.flags) or "locked"),
+    }
+    template = Template((files("resources") / "report.html").read_text(encoding="utf-8"))
+    return template.substitute(
+        title=_escape(info.name),
+        made=f"{datetime.now().astimezone():%Y-%m-%d %H:%M %z}, nonsine {version('nonsine')}",
+        headline="".join(
+            f"<div><span>{to_html(known[key].symbol)}</span><b>{ranges.show(means[key], known[key].unit)}</b></div>"
+            for key in headline_keys(reading.wiring, first_prefix(reading.wiring))
+        ),
+        facts="".join(f"<tr><th>{name}</th><td>{_escape(fact)}</td></tr>" for name, fact in facts.items()),
+        warnings=_items([*pipeline.adviser.lasting(), *messages]),
+        notes=_items([*plan.notes, *info.notes]),
+        plots=_waveforms(reading, ranges) + _spectra(reading, ranges) + _trends(reading, history, ranges),
+        means_note=MEANS_NOTE,
+        theories=_theories(reading.wiring, statistics, ranges),
+        energy=_energy(history.energy(), plan.uncalibrated),
+        compensation="".join(_compensation(reading, phase, ranges) for phase in _locked_phases(reading)),
+        harmonics="".join(_harmonics(reading, phase, ranges) for phase in _locked_phases(reading)),
+        setup=_escape(pipeline.spelled_out().to_toml()),
+    )
+
+
+def _items(sentences: Iterable[str]) -> str:
+    return "".join(f"<li>{_escape(sentence)}</li>" for sentence in sentences)
+
+
+def _table(caption: str, head: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    header = "".join(f"<th>{cell}</th>" for cell in head)
+    body = "".join("<tr>" + "".join(f"<td>{cell}</td>" for cell in row) + "</tr>" for row in rows)
+    return f"<table><caption>{caption}</caption><tr>{header}</tr>{body}</table>"
+
+
+def _locked_phases(reading: Reading) -> range:
+    return range(1, reading.window.phases + 1) if reading.cycles else range(0)
+
+
+def _of_phase(reading: Reading, phase: int, title: str) -> str:
+    return title if reading.window.phases == 1 else f"L{phase} · {title}"
+
+
+def _measured(reading: Reading, key: str) -> bool:
+    return reading[catalogue.phase_prefixes(reading.wiring)[0] + key] is not None
+
+
+def _waveforms(reading: Reading, ranges: Ranges) -> str:
+    frame = frame_of(reading)
+    drawn = (
+        ("Voltage", "V", "V", frame.voltages),
+        ("Current", "I", "A", frame.currents),
+        ("Power", "P", "W", frame.powers),
+    )
+    return "".join(
+        plot(
+            f"{name} ({ranges.unit(unit)})",
+            "ms",
+            [Series(f"L{k}", *trace) for k, trace in enumerate(traces, 1)],
+        )
+        for name, key, unit, traces in drawn
+        if _measured(reading, key)
+    )
+
+
+def _spectra(reading: Reading, ranges: Ranges) -> str:
+    phases = {f"L{phase}": reading.harmonics(phase) for phase in _locked_phases(reading)}
+    return "".join(
+        plot(
+            f"{name} harmonics ({ranges.unit(unit)})",
+            "order",
+            [Series(label, h.order, getattr(h, key)) for label, h in phases.items()],
+            bars=True,
+            log=True,
+        )
+        for name, key, unit in (("Voltage", "V", "V"), ("Current", "I", "A"))
+    )
+
+
+def _trends(reading: Reading, history: History, ranges: Ranges) -> str:
+    prefixes = catalogue.phase_prefixes(reading.wiring)
+    plots = []
+    for name, key, unit in (("Rms voltage", "V", "V"), ("Rms current", "I", "A"), ("Active power", "P", "W")):
+        series = [Series(prefix.rstrip("."), *history.course(prefix + key)[:2]) for prefix in prefixes]
+        if len(series[0].x) > 1:
+            plots.append(plot(f"{name} over time ({ranges.unit(unit)})", "s", series))
+    return "".join(plots)
+
+
+def _theories(wiring: str, statistics: Statistics, ranges: Ranges) -> str:
+    """The whole system first, then each phase."""
+    columns = statistics.mean(), statistics.minimum(), statistics.maximum()
+    tables = {first_prefix(wiring): ""}
+    for section in sections(wiring, srf=any("srf." in key for key in statistics.keys)):
+        rows = (
+            (
+                to_html(q.symbol),
+                f"<small>{to_html(q.meaning)}</small>",
+                *(ranges.show(column[q.key], q.unit) for column in columns),
+            )
+            for q in section.quantities
+        )
+        caption = f"{_escape(section.heading)}<small>{_escape(section.source)}</small>"
+        tables[section.prefix] = tables.get(section.prefix, "") + _table(
+            caption, ("", "", "mean", "minimum", "maximum"), rows
+        )
+    return "<hr>".join(f'<div class="tables">{each}</div>' for each in tables.values())
+
+
+def _energy(energy: Energy, uncalibrated: bool) -> str:
+    ranges = Ranges(uncalibrated)
+    ranges.set("VAh", energy.VAh)
+    rows = (
+        (
+            to_html(q.symbol),
+            f"<small>{to_html(q.meaning)}</small>",
+            ranges.show(getattr(energy, q.key), q.unit),
+        )
+        for q in ENERGY_QUANTITIES
+    )
+    return _table("Energy", ("", "", ""), rows)
+
+
+def _compensation(reading: Reading, phase: int, ranges: Ranges) -> str:
+    try:
+        compensation = Compensation(reading, phase)
+    except ValueError:
+        return ""
+    rows: list[Sequence[object]] = [("As measured", "", ranges.show(compensation.PF, ""))]
+    for each in compensation.suggestions:
+        element = ranges.show(each.C, "F") if each.C else ranges.show(each.L, "H")
+        rows.append((each.title, element, ranges.show(each.PF, "")))
+    rows.append(("Ideal reactive compensator", "", ranges.show(compensation.reactive_limit, "")))
+    rows.append(("Active filter", "", ranges.show(compensation.active_limit, "")))
+    caption = _of_phase(reading, phase, "Compensation") + "<small>The supply is assumed to be stiff.</small>"
+    return _table(caption, ("Sized by", "shunt element", "PF it would give"), rows)
+
+
+def _harmonics(reading: Reading, phase: int, ranges: Ranges) -> str:
+    h = reading.harmonics(phase)
+    columns = ((h.V, "V"), (h.I, "A"), (h.angle, "°"), (h.P, "W"), (h.Q, "var"))
+    flows = {1: "to the load", -1: "to the supply", 0: ""}
+    rows = (
+        (
+            n,
+            *(ranges.show(values[n], unit) for values, unit in columns),
+            flows[h.direction[n]] if h.present[n] else "absent",
+        )
+        for n in range(len(h.order))
+    )
+    head = ("order", *map(to_html, ("V_n", "I_n", "lag", "P_n", "Q_n")), "flow")
+    return _table(_of_phase(reading, phase, "Harmonics"), head, rows)

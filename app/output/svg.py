@@ -1,0 +1,78 @@
+"""Small plots as SVG text, so that a report needs neither a display nor scripts."""
+
+import html
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from app.display.formatting import brief, round_up
+from meter.arrays import Reals
+
+COLOURS = ("#0072b2", "#d55e00", "#009e73")
+_WIDTH, _HEIGHT = 480, 210
+_LEFT, _RIGHT, _TOP, _BOTTOM = 58, 468, 26, 172
+
+
+class Series(NamedTuple):
+    name: str
+    x: Reals
+    y: Reals
+
+
+def plot(title: str, x_label: str, series: Sequence[Series], bars: bool = False, log: bool = False) -> str:
+    """With `log`, the five decades below the largest value are shown."""
+    known = [each.y[np.isfinite(each.y)] for each in series]
+    if not any(len(y) for y in known):
+        return ""
+    low, high = float(np.concatenate(known).min()), float(np.concatenate(known).max())
+    if log:
+        top = math.ceil(math.log10(high or 1))
+        y_ticks = [float(decade) for decade in range(top - 5, top + 1)]
+    else:
+        y_ticks = _ticks(min(low, 0) if bars else low, high)
+    x_all = np.concatenate([each.x for each in series])
+    margin = 0.6 if bars else 0.0
+    x_span = (float(x_all.min()) - margin, max(float(x_all.max()) + margin, float(x_all.min()) + 1e-9))
+
+    def place(x: Reals, y: Reals) -> Iterator[tuple[float, float]]:
+        down = np.interp(y, (y_ticks[0], y_ticks[-1]), (_BOTTOM, _TOP))
+        return zip(np.interp(x, x_span, (_LEFT, _RIGHT)).tolist(), down.tolist(), strict=True)
+
+    parts = [_text(_LEFT, 15, title, "start", "title"), _text((_LEFT + _RIGHT) / 2, _HEIGHT - 5, x_label)]
+    for tick, (_, y) in zip(y_ticks, place(np.array(y_ticks), np.array(y_ticks)), strict=True):
+        parts.append(f'<path class="grid" d="M{_LEFT} {y:.1f}H{_RIGHT}"/>')
+        parts.append(_text(_LEFT - 6, y + 4, brief(10**tick if log else tick + 0.0, 6), "end"))
+    x_ticks = np.array([tick for tick in _ticks(*x_span) if x_span[0] <= tick <= x_span[1]])
+    for tick, (x, _) in zip(x_ticks, place(x_ticks, x_ticks), strict=True):
+        parts.append(_text(x, _BOTTOM + 15, f"{tick:z.6g}"))
+    for k, (each, colour) in enumerate(zip(series, COLOURS, strict=False)):
+        heights = np.log10(np.maximum(each.y, 1e-300)) if log else each.y
+        if bars:
+            width = 0.7 * (_RIGHT - _LEFT) / (x_span[1] - x_span[0]) / len(series)
+            shift = (k - (len(series) - 1) / 2) * width
+            path = "".join(f"M{x + shift:.1f} {_BOTTOM}V{y:.1f}" for x, y in place(each.x, heights) if y == y)
+        else:
+            width = 1.4
+            points = " ".join(f"{x:.1f},{y:.1f}" if y == y else "|" for x, y in place(each.x, heights))
+            path = "".join(f"M{run}" for run in points.split("|") if run.strip())
+        parts.append(f'<path fill="none" stroke="{colour}" stroke-width="{width:.1f}" d="{path}"/>')
+        if len(series) > 1:
+            parts.append(
+                f'<g fill="{colour}">{_text(_RIGHT - 30 * (len(series) - 1 - k), 15, each.name, "end")}</g>'
+            )
+    label = html.escape(title)
+    return f'<svg viewBox="0 0 {_WIDTH} {_HEIGHT}" role="img" aria-label="{label}">{"".join(parts)}</svg>'
+
+
+def _text(x: float, y: float, text: str, anchor: str = "middle", style: str = "") -> str:
+    return f'<text x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}" class="{style}">{html.escape(text)}</text>'
+
+
+def _ticks(low: float, high: float) -> list[float]:
+    """Round values that enclose the range."""
+    span = max(high - low, 1e-4 * max(abs(low), abs(high))) or 1.0
+    step = round_up(span / 5)
+    first = math.floor(low / step)
+    return [k * step for k in range(first, max(math.ceil(high / step), first + 1) + 1)]

@@ -1,0 +1,56 @@
+"""What the instrument remembers of all its readings."""
+
+import copy
+import threading
+
+from app.results.statistics import Statistics, as_array
+from app.results.trend import Course, Trend
+from meter import Energy, Reading
+
+
+class History:
+    """Energy, statistics and trends. The meter thread adds; other threads get copies."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._energy = Energy()
+        self._statistics = Statistics()
+        self._whole, self._recent = Trend(), Trend(rolling=True)
+
+    def add(self, reading: Reading) -> None:
+        row = as_array(reading)
+        with self._lock:
+            self._energy.add(reading)
+            self._statistics.add(reading, row)
+            self._whole.add(reading, row)
+            self._recent.add(reading, row)
+
+    def restart(self) -> None:
+        """What follows cannot be compared with what came before."""
+        with self._lock:
+            self._statistics = Statistics()
+            self._whole, self._recent = Trend(), Trend(rolling=True)
+
+    def reset_statistics(self) -> None:
+        with self._lock:
+            self._statistics = Statistics()
+
+    def run_energy(self, running: bool) -> None:
+        with self._lock:
+            (self._energy.start if running else self._energy.stop)()
+
+    def reset_energy(self) -> None:
+        with self._lock:
+            self._energy.reset()
+
+    def energy(self) -> Energy:
+        with self._lock:
+            return copy.copy(self._energy)
+
+    def statistics(self) -> Statistics:
+        with self._lock:
+            return self._statistics.copy()
+
+    def course(self, key: str, recent: bool = False) -> Course:
+        with self._lock:
+            return (self._recent if recent else self._whole).course(key)

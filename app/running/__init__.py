@@ -1,0 +1,1 @@
+"""The instrument, and the threads that feed it."""

@@ -1,0 +1,132 @@
+"""A setup: source, channels, calibration and meter settings, as one TOML file."""
+
+import math
+from pathlib import Path
+from typing import Any, Literal
+
+import msgspec
+import tomli_w
+from msgspec.structs import replace
+
+from acquisition import Source
+from acquisition.devices import NiDaq, NiDaqSettings, SoundCard, SoundCardSettings
+from acquisition.files import open_capture
+from acquisition.simulator import Scenario, Simulator, preset, presets
+from app.errors import InputError
+from app.setup.tables import parse_toml, read_text, validate
+from app.storage import write_atomically
+from meter import Correction, Settings
+
+VERSION = 1
+
+
+class _Table(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
+    pass
+
+
+class SimulatorSource(_Table, frozen=True, kw_only=True, tag_field="kind", tag="simulator"):
+    preset: str = "demo"
+    scenario: Scenario | None = None
+    """If given, it stands in for the preset's."""
+
+    def resolved(self) -> Scenario:
+        return self.scenario or preset(self.preset).scenario
+
+    @property
+    def title(self) -> str:
+        named = presets().get(self.preset) if self.scenario else preset(self.preset)
+        return named.title if named and self.scenario in (None, named.scenario) else "Simulator"
+
+
+class FileSource(_Table, frozen=True, kw_only=True, tag_field="kind", tag="file"):
+    paths: tuple[str, ...]
+    rate: float | None = None
+
+
+class Channels(_Table, frozen=True, kw_only=True):
+    """Whatever is left out is chosen from the channels' units and names."""
+
+    wiring: Literal["1p2w", "1p3w", "3p3w", "3p4w"] | None = None
+    voltage: tuple[str | int, ...] | None = None
+    current: tuple[str | int, ...] | None = None
+    voltage_scale: float | None = None
+    current_scale: float | None = None
+    voltage_pairs: tuple[str, ...] | None = None
+    current_lines: tuple[int, ...] | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("voltage_scale", "current_scale"):
+            scale = getattr(self, name)
+            if scale is not None and not (math.isfinite(scale) and scale):
+                raise InputError(f"{name} must be a number other than zero, not {scale}")
+
+
+class Calibration(_Table, frozen=True, kw_only=True):
+    """One channel's. The fields are those of `meter.Correction`."""
+
+    scale: float | None = None
+    offset: float = 0.0
+    invert: bool = False
+    delay: float = 0.0
+    response: tuple[tuple[float, float, float], ...] = ()
+
+    def __post_init__(self) -> None:
+        self.correction()
+
+    def correction(self) -> Correction:
+        scale = 1.0 if self.scale is None else self.scale
+        return Correction(-scale if self.invert else scale, self.offset, self.delay, self.response)
+
+
+AnySource = SimulatorSource | FileSource | NiDaqSettings | SoundCardSettings
+
+
+class Setup(_Table, frozen=True, kw_only=True):
+    source: AnySource = SimulatorSource()
+    channels: Channels = Channels()
+    calibration: dict[str, Calibration] = msgspec.field(default_factory=dict)
+    meter: Settings = Settings()
+
+    def make_source(self) -> Source:
+        match self.source:
+            case SimulatorSource():
+                return Simulator(self.source.resolved(), name=self.source.title)
+            case FileSource(paths=paths, rate=rate):
+                return open_capture([Path(path) for path in paths], rate=rate)
+            case NiDaqSettings():
+                return NiDaq(self.source)
+            case SoundCardSettings():
+                return SoundCard(self.source)
+
+    def to_toml(self) -> str:
+        return tomli_w.dumps({"version": VERSION} | _for_toml(msgspec.to_builtins(self)))
+
+    def save(self, path: Path | str) -> None:
+        write_atomically(Path(path), self.to_toml())
+
+
+def parse_setup(text: str, origin: str) -> Setup:
+    table = parse_toml(text, origin)
+    version = table.pop("version", None)
+    if type(version) is not int:
+        raise InputError(f"{origin} has no version number. Make `version = {VERSION}` its first line.")
+    if version != VERSION:
+        raise InputError(f"{origin} has version {version!r}; this nonsine reads {VERSION}. Upgrade nonsine.")
+    return validate(table, Setup, origin)
+
+
+def load_setup(path: Path | str) -> Setup:
+    """File names in it are relative to its own folder."""
+    path = Path(path)
+    setup = parse_setup(read_text(path), str(path))
+    if isinstance(setup.source, FileSource):
+        paths = tuple(str(path.parent.absolute() / name) for name in setup.source.paths)
+        return replace(setup, source=replace(setup.source, paths=paths))
+    return setup
+
+
+def _for_toml(value: Any) -> Any:
+    """TOML has no null."""
+    if isinstance(value, dict):
+        return {key: _for_toml(each) for key, each in value.items() if each is not None and each != {}}
+    return [_for_toml(each) for each in value] if isinstance(value, list | tuple) else value

@@ -1,0 +1,88 @@
+"""Choices made on the command line or in Python, which take precedence over a setup and a recording."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import msgspec
+from msgspec.structs import replace
+
+from acquisition import StreamInfo
+from app.errors import InputError
+from app.setup.model import Channels, FileSource, Setup, SimulatorSource, parse_setup
+from app.setup.tables import validate
+from meter import Settings
+
+Adjust = Callable[[Setup, Setup | None], Setup]
+"""Completes a setup once its source is open, given the setup that a recording brings."""
+
+
+@dataclass(frozen=True)
+class Options:
+    """`given` has keys of `Channels` and `Settings`; None stands for not given."""
+
+    base: Setup | None = None
+    rate: float | None = None
+    given: dict[str, Any] = field(default_factory=dict)
+    setup_file: Path | None = None
+
+    def apply(self, setup: Setup, recorded: Setup | None = None) -> Setup:
+        if self.base is None:
+            setup = adopt_recorded(setup, recorded)
+        given = {key: value for key, value in self.given.items() if value is not None}
+        channels, meter = msgspec.structs.asdict(setup.channels), msgspec.structs.asdict(setup.meter)
+        changed = {
+            key for key in ("voltage", "current", "wiring") if given.get(key, channels[key]) != channels[key]
+        }
+        for kind, lines in (("voltage", "voltage_pairs"), ("current", "current_lines")):
+            if changed & {kind, "wiring"}:
+                channels[lines] = None
+        if {"voltage", "current"} <= changed and recorded:
+            channels["wiring"] = None
+        meter |= {key: value for key, value in given.items() if key in meter}
+        channels |= {key: value for key, value in given.items() if key not in meter}
+        return replace(
+            setup,
+            channels=validate(channels, Channels, "Options"),
+            meter=validate(meter, Settings, "Options"),
+        )
+
+    def for_files(self, paths: Sequence[Path]) -> Setup:
+        base = self.base or Setup()
+        source = base.source
+        rate = source.rate if self.rate is None and isinstance(source, FileSource) else self.rate
+        return replace(
+            base, source=FileSource(paths=tuple(str(path.absolute()) for path in paths), rate=rate)
+        )
+
+    def for_live_source(self, preset: str | None) -> Setup:
+        """The preset if one is named, else the setup's own source."""
+        if self.rate is not None and not 0 < self.rate < math.inf:
+            raise InputError(f"--rate must be above zero, not {self.rate:g}.")
+        if preset and self.setup_file:
+            raise InputError("Give either --preset or --setup: each names a source.")
+        base = self.base or Setup()
+        source = SimulatorSource(preset=preset) if preset else base.source
+        if self.rate is not None and isinstance(source, SimulatorSource):
+            source = replace(source, scenario=replace(source.resolved(), rate=self.rate))
+        elif self.rate is not None:
+            source = replace(source, rate=self.rate)
+        return replace(base, source=source)
+
+    def inputs(self, paths: Sequence[Path]) -> list[Path]:
+        return [*paths, *filter(None, [self.setup_file])]
+
+
+def recorded_setup(info: StreamInfo) -> Setup | None:
+    return parse_setup(info.setup, f"The setup in {info.name}") if info.setup else None
+
+
+def adopt_recorded(setup: Setup, recorded: Setup | None) -> Setup:
+    """For a capture that is opened with no setup. The two are never mixed, since scales would multiply."""
+    return replace(recorded, source=setup.source) if recorded else setup
+
+
+def as_given(setup: Setup, recorded: Setup | None) -> Setup:
+    return setup

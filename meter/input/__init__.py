@@ -1,0 +1,1 @@
+"""Raw blocks in, a clean stream of volts and amperes out."""

@@ -1,0 +1,135 @@
+"""One voltage and one current over a window: what every single-phase theory starts from."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from meter.arrays import Phasors, Reals
+from meter.quantity import root
+from meter.windows.window import Window
+
+_IDLE = 1e-6  # of I
+_NOISE_MARGIN = 4 / math.sqrt(2 * math.log(2))  # four standard deviations, from the median of a magnitude
+
+
+class Band(NamedTuple):
+    """Sums over a set of lines."""
+
+    V2: float
+    I2: float
+    P: float
+    Q: float = 0.0
+
+    def residual(self, G: float, B: float = 0.0) -> float:
+        """The square of the current that is left beside a conductance G and an inductive susceptance B."""
+        return max(self.I2 - 2 * (G * self.P + B * self.Q) + (G * G + B * B) * self.V2, 0.0)
+
+
+class FiveCurrents(NamedTuple):
+    """Balci and Hocaoglu's four orthogonal rms currents, and that of the absent lines."""
+
+    I_a: float
+    I_qc: float
+    """Signed, as B_e1 is."""
+    I_s: float
+    I_ss: float
+    I_h: float
+
+
+def fit_shape(I_q: Reals, shape: Reals) -> tuple[float, float, float]:
+    """Split quadrature currents into B·shape and what is left: B, the signed rms of B·shape, the rms left."""
+    size = float(shape.dot(shape))
+    B = float(shape.dot(I_q)) / size if size else 0.0
+    left = I_q - B * shape
+    return B, B * math.sqrt(size), math.sqrt(left.dot(left))
+
+
+class Phase:
+    """Attributes that end in `_n` are arrays over the present lines; they exist when the window is locked."""
+
+    def __init__(self, window: Window, index: int, threshold: float) -> None:
+        self.window = window
+        self.rows = v, i = index, window.phases + index
+        self.v: Reals = window.samples[v]
+        self.i: Reals = window.samples[i]
+        self.V = root(window.products.item(v, v))
+        self.I = root(window.products.item(i, i))
+        self.P: float = window.products.item(v, i)
+        self.S = self.V * self.I
+        self.G_e = self.P / self.V**2 if self.V else 0.0
+        self.I_nonactive_of_samples = window.rms(self.i - self.G_e * self.v)
+        self.I_nonactive = self.I_nonactive_of_samples
+        if window.cycles:
+            self._sort_lines(threshold)
+            self._split_current()
+        self.N = self.V * self.I_nonactive
+
+    def _sort_lines(self, threshold: float) -> None:
+        window, (v, i) = self.window, self.rows
+        V_all, I_all = window.lines[v], window.lines[i]
+        magnitudes = np.abs(V_all)
+        self.present = (magnitudes >= (threshold * self.V or math.inf)).nonzero()[0]
+        self.n: Reals = window.orders[self.present]
+        self.V_n: Reals = magnitudes[self.present]
+        self.integral_of_V_n: Reals = self.V_n / np.where(self.present, self.n, math.inf)
+        """V_n / n, with DC left out."""
+        S_n = V_all[self.present] * I_all[self.present].conj()
+        self.P_n: Reals = S_n.real
+        self.Q_n: Reals = S_n.imag
+        self.I_p_n: Reals = self.P_n / self.V_n
+        """Each line's current in phase with its voltage."""
+        self.I_q_n: Reals = self.Q_n / self.V_n
+        """Each line's current in quadrature, lagging."""
+
+        V_absent, I_absent = V_all.copy(), I_all.copy()
+        V_absent[self.present] = I_absent[self.present] = 0
+        S_absent = complex(np.vdot(I_absent, V_absent))
+        rest = self._band(window.rest)
+        self.absent = Band(
+            float(np.vdot(V_absent, V_absent).real) + rest.V2,
+            float(np.vdot(I_absent, I_absent).real) + rest.I2,
+            S_absent.real + rest.P,
+            S_absent.imag,
+        )
+        self.V_1: complex = V_all.item(window.cycles)
+        self.I_1: complex = I_all.item(window.cycles)
+        self.S_1 = self.V_1 * self.I_1.conjugate()
+        self.harmonic = self._band(window.harmonic)
+
+    def _split_current(self) -> None:
+        self.B_e1, I_qc, I_ss = fit_shape(self.I_q_n, self.n * self.V_n)
+        scattered = self.I_p_n - self.G_e * self.V_n
+        self.five = FiveCurrents(
+            I_a=abs(self.G_e) * self.V,
+            I_qc=I_qc,
+            I_s=math.sqrt(scattered @ scattered),
+            I_ss=I_ss,
+            I_h=math.sqrt(self.absent.residual(self.G_e)),
+        )
+        self.I_nonactive = math.hypot(*self.five[1:])
+
+    def idle_current(self) -> float:
+        """Below this in-phase current, a line's power has no direction that can be measured.
+
+        The noise is judged from the lines halfway between the harmonics.
+        """
+        cycles = self.window.cycles
+        between = np.abs(self.window.lines[self.rows[1], cycles // 2 :: cycles])
+        if cycles < 2 or len(between) < 8:
+            return _IDLE * self.I
+        between.sort()
+        return max(_IDLE * self.I, _NOISE_MARGIN * between.item(len(between) // 2))
+
+    def _band(self, products: Reals) -> Band:
+        v, i = self.rows
+        return Band(products.item(v, v), products.item(i, i), products.item(v, i))
+
+    def in_phase(self, rms_n: Reals | Phasors) -> Reals:
+        """The waveform that has these rms values on the present lines, each in phase with its voltage."""
+        lines = np.zeros_like(self.window.lines[:1])
+        lines[0, self.present] = rms_n * self.window.lines[self.rows[0], self.present] / self.V_n
+        return np.asarray(self.window.waveforms(lines)[0])
+
+    def lagging(self, rms_n: Reals) -> Reals:
+        return self.in_phase(np.asarray(-1j * rms_n, dtype=np.complex128))

@@ -1,0 +1,60 @@
+"""Several phases over one window: what the theories of a whole system start from."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from meter.arrays import Phasors, Reals
+from meter.quantity import Values, root
+from meter.settings import Settings
+from meter.theories.phase import Phase
+from meter.windows.window import Window
+
+_TURN = np.exp(2j * np.pi / 3)
+_TO_SEQUENCES = np.array([[1, _TURN, _TURN**2], [1, _TURN**2, _TURN], [1, 1, 1]]) / 3
+
+
+def sequences(phasors: Phasors) -> list[complex]:
+    """Positive, negative and zero sequence."""
+    return list((_TO_SEQUENCES @ phasors).tolist())
+
+
+class Squares:
+    """Sums of mean squares over the conductors, in one band of the spectrum."""
+
+    def __init__(self, products: Reals, window: Window) -> None:
+        count = window.phases
+        table: list[list[float]] = products.tolist()
+        self.phase_voltages = sum(table[k][k] for k in range(count))
+        self.voltage_sum = sum(sum(row[:count]) for row in table[:count])
+        self.line_voltages = count * self.phase_voltages - self.voltage_sum
+        self.line_currents = sum(table[count + k][count + k] for k in range(count))
+        self.P = sum(table[k][count + k] for k in range(count))
+        if window.wiring.kind == "3p3w":
+            self.neutral = 0.0
+        elif len(table) > 2 * count:
+            self.neutral = table[-1][-1]
+        else:
+            self.neutral = max(sum(sum(row[count:]) for row in table[count:]), 0.0)
+
+
+class System:
+    def __init__(self, window: Window, phases: Sequence[Phase], settings: Settings) -> None:
+        self.window, self.phases, self.settings = window, phases, settings
+        self.has_neutral = window.wiring.kind != "3p3w"
+        self.squares = Squares(window.products, window)
+        self.P = self.squares.P
+        self.norm_u = root(self.squares.phase_voltages)
+        self.norm_i = root(self.squares.line_currents)
+        self.G_e = self.P / self.norm_u**2 if self.norm_u else 0.0
+        self.results: Values = {}
+        """The keys computed so far, for theories that build on others."""
+
+    @cached_property
+    def V_sequences(self) -> list[complex]:
+        return sequences(self.window.lines[:3, self.window.cycles])
+
+    @cached_property
+    def I_sequences(self) -> list[complex]:
+        return sequences(self.window.lines[3:6, self.window.cycles])

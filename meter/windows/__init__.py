@@ -1,0 +1,1 @@
+"""The window clock, and what a window is made of: weights, means and lines."""

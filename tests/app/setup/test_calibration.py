@@ -1,0 +1,52 @@
+import numpy as np
+import pytest
+from pytest import approx
+
+from acquisition import Block, Channel, StreamInfo
+from acquisition.devices import SoundCardSettings
+from app.errors import InputError
+from app.setup import Setup
+from app.setup.calibration import calibrate, measure_zero
+from app.setup.plan import make_plan
+from tests.closed_forms import rms
+from tests.files import TRUE
+from tests.signals import LOAD, SUPPLY, combine, lines, read, sample
+
+RATE = 48_000
+INFO = StreamInfo("card", RATE, (Channel("in1", limits=(-1, 1)), Channel("in2", limits=(-1, 1))), live=True)
+SETUP = Setup(source=SoundCardSettings(device="card"))
+HEATER = combine((1 / 50, SUPPLY))
+
+
+def through_the_chain(V, I, gain=1.0):
+    """500 V and 40 A full scale, with offsets; the current is upside down and 60 µs late."""
+    v, i = sample(V, 50, RATE, 1), sample(I, 50, RATE, 1, start=0.3 - 2 * np.pi * 50 * 60e-6)
+    return Block(0, np.clip([gain * v / 500 + 0.002, -i / 40 - 0.001], -1, 1))
+
+
+ZERO = measure_zero(through_the_chain({}, {}))
+
+
+def test_a_resistor_and_a_multimeter_make_another_load_read_right():
+    setup = calibrate(SETUP, INFO, ZERO, through_the_chain(SUPPLY, HEATER), rms(SUPPLY), rms(HEATER))
+    voltage, current = setup.calibration.values()
+    assert (voltage.scale, voltage.offset, voltage.invert) == (approx(500), approx(0.002), False)
+    assert (current.scale, current.delay, current.invert) == (approx(40), approx(60e-6), True)
+    plan = make_plan(INFO, setup)
+    assert make_plan(INFO, SETUP).uncalibrated and not plan.uncalibrated
+    for reading in read(*through_the_chain(SUPPLY, LOAD).samples, RATE, corrections=plan.corrections):
+        for key in ("P", "budeanu.Q", "skopec_stec.Q"):
+            assert reading[key] == approx(TRUE[key], abs=1e-6 * TRUE["S"])
+
+
+@pytest.mark.parametrize(
+    ("block", "told"),
+    [
+        (through_the_chain(SUPPLY, lines((1, 5, -40))), "no resistive load"),
+        (through_the_chain(SUPPLY, HEATER, gain=2), "clipping"),
+        (through_the_chain({}, {}), "no steady AC voltage"),
+    ],
+)
+def test_an_unfit_signal_is_refused(block, told):
+    with pytest.raises(InputError, match=told):
+        calibrate(SETUP, INFO, ZERO, block, 230, 4.6)

@@ -1,0 +1,92 @@
+"""The commands that only list things."""
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from acquisition import Channel, StreamInfo
+from acquisition.devices import list_devices
+from acquisition.files import RateNeeded, open_capture
+from acquisition.simulator import presets
+from app.errors import USER_ERRORS
+from app.setup import FileSource, Setup
+from app.setup.options import recorded_setup
+from app.setup.plan import make_plan
+from meter import catalogue, quantities
+from ui.cli.console.terminal import console_on, new_table
+
+
+def show_info(files: Sequence[Path], rate: float | None) -> None:
+    try:
+        with open_capture(files, rate=rate) as capture:
+            info = capture.info
+    except RateNeeded as missing:
+        print(f"File:      {' + '.join(path.name for path in files)}")
+        print("Rate:      not in the file; give --rate")
+        _show_channels(missing.channels)
+        return
+    print(f"File:      {info.name}")
+    print(f"Rate:      {info.rate:.9g} S/s")
+    print(f"Duration:  {(info.length or 0) / info.rate:.6g} s ({info.length} samples)")
+    if info.start_time:
+        print(f"Started:   {info.start_time.isoformat(' ')}")
+    _show_channels(info.channels)
+    for note in (*info.notes, *_default_choice(info)):
+        print(f"Note:      {note}")
+
+
+def _show_channels(channels: Sequence[Channel]) -> None:
+    print(f"Channels:  {len(channels)}")
+    width = max((len(channel.name) for channel in channels), default=0)
+    for number, channel in enumerate(channels, 1):
+        skew = f"  sampled {channel.skew * 1e6:g} µs late" if channel.skew else ""
+        print(f"  {number:>3}  {channel.name:<{width}}  {channel.unit or '(no unit)'}{skew}")
+
+
+def _default_choice(info: StreamInfo) -> Sequence[str]:
+    try:
+        recorded = recorded_setup(info)
+        return make_plan(info, recorded or Setup(source=FileSource(paths=()))).notes
+    except USER_ERRORS:
+        return ["To analyse it, choose channels with --voltage and --current."]
+
+
+def show_devices(grpc_server: str | None) -> None:
+    found = list_devices(grpc_server)
+    console = console_on(sys.stdout)
+    ni = new_table(
+        "NI-DAQmx", "device", "product", "inputs", "types", "terminals", "sampling", numbers_from=9
+    )
+    for device in found.ni:
+        sampling = {True: "simultaneous", False: "multiplexed", None: ""}[device.simultaneous]
+        inputs = f"{device.inputs[0]} … {device.inputs[-1]}"
+        ni.add_row(
+            device.name, device.product, inputs, " ".join(device.types), " ".join(device.terminals), sampling
+        )
+    sound = new_table("Sound cards", "device", "host API", "inputs", "rate", numbers_from=2)
+    for card in found.sound:
+        sound.add_row(card.name, card.host_api, str(card.channels), f"{card.default_rate:g}")
+    for table in (ni, sound):
+        console.print(table if table.rows else f"{table.title}: none")
+    print("Simulator: always there; see `nonsine presets`.", *found.advice, sep="\n")
+
+
+def show_presets() -> None:
+    table = new_table("Presets", "name", "wiring", "title", numbers_from=9)
+    for name, preset in presets().items():
+        table.add_row(name, preset.scenario.wiring, preset.title)
+    console_on(sys.stdout).print(table)
+
+
+def show_quantities() -> None:
+    totals = {key: each for key, each in quantities("3p4w").items() if key.startswith(catalogue.TOTAL)}
+    table = new_table(
+        "With several phases, a phase's keys start with L1., L2. or L3.",
+        "key",
+        "unit",
+        "meaning",
+        numbers_from=9,
+    )
+    for key, quantity in (quantities(srf=True) | totals).items():
+        table.add_row(key, "ratio" if quantity.unit in ("", "%") else quantity.unit, quantity.meaning)
+    console_on(sys.stdout).print(table)

@@ -1,0 +1,106 @@
+"""Notes, progress and tables in the terminal. Users' text is never read as markup."""
+
+import sys
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import contextmanager
+from typing import TextIO
+
+from rich import box
+from rich.columns import Columns
+from rich.console import Console, RenderableType
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+from rich.table import Table
+
+from app.display.formatting import Ranges
+from app.display.sections import sections
+from app.results.statistics import MEANS_NOTE, Statistics, Values
+from meter import Energy
+from meter.derived.energy import ENERGY_QUANTITIES
+
+_PIPE_WIDTH = 120
+
+
+def console_on(stream: TextIO) -> Console:
+    width = None if stream.isatty() else _PIPE_WIDTH
+    return Console(file=stream, markup=False, highlight=False, emoji=False, width=width)
+
+
+def tell(message: str, label: str = "Note") -> None:
+    print(f"{label}: {message}", file=sys.stderr)
+
+
+@contextmanager
+def progress_bar(title: str, total: float, wanted: bool = True) -> Iterator[Callable[[float], None]]:
+    """Gives the function that sets how much is done."""
+    console = console_on(sys.stderr)
+    columns = (
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        TaskProgressColumn(),
+        TimeRemainingColumn(),
+    )
+    shown = wanted and console.is_terminal
+    with Progress(
+        *columns, console=console, transient=True, redirect_stdout=False, disable=not shown
+    ) as progress:
+        task = progress.add_task(title, total=total)
+        yield lambda done: progress.update(task, completed=done) if shown else None
+
+
+def new_table(title: str, *headings: str, numbers_from: int = 1) -> Table:
+    table = Table(
+        title=title,
+        title_justify="left",
+        title_style="bold",
+        box=box.SIMPLE_HEAD,
+        pad_edge=False,
+        min_width=len(title),
+    )
+    for place, heading in enumerate(headings):
+        table.add_column(heading, justify="right" if place >= numbers_from else "left", overflow="fold")
+    return table
+
+
+def theory_tables(
+    wiring: str, columns: Mapping[str, Values], keys: Collection[str], ranges: Ranges
+) -> RenderableType:
+    tables = []
+    for section in sections(wiring, srf=True):
+        table = new_table(section.heading, "", *columns, "")
+        table.columns[-1].justify = "left"
+        for quantity in section.quantities:
+            if quantity.key in keys:
+                name = quantity.key.rpartition(".")[2]
+                shown = [ranges.show(values[quantity.key], quantity.unit) for values in columns.values()]
+                units = {each.unit for each in shown if each.unit}
+                cells = map(str, shown) if len(units) > 1 else (each.number for each in shown)
+                table.add_row(name, *cells, units.pop() if len(units) == 1 else "")
+        if table.rows and any(
+            values[q.key] is not None for q in section.quantities for values in columns.values()
+        ):
+            tables.append(table)
+    return Columns(tables, padding=(0, 2))
+
+
+def print_summary(
+    stream: TextIO,
+    wiring: str,
+    statistics: Statistics,
+    energy: Energy,
+    keys: Collection[str],
+    uncalibrated: bool,
+) -> None:
+    console = console_on(stream)
+    columns = {"mean": statistics.mean(), "minimum": statistics.minimum(), "maximum": statistics.maximum()}
+    ranges = Ranges(uncalibrated).follow(columns["mean"])
+    ranges.set("VAh", energy.VAh)
+    console.print(statistics.describe(), end="\n\n")
+    if energy.seconds and len(keys) == len(statistics.keys):
+        table = new_table("Energy", "", "", "")
+        table.columns[-1].justify, table.show_header = "left", False
+        for quantity in ENERGY_QUANTITIES:
+            table.add_row(quantity.key, *ranges.show(getattr(energy, quantity.key), quantity.unit))
+        console.print(table)
+    console.print(theory_tables(wiring, columns, set(keys), ranges))
+    if statistics.count > 1:
+        console.print(MEANS_NOTE, style="dim")

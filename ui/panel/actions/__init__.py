@@ -1,0 +1,1 @@
+"""What the user does with sources and files."""

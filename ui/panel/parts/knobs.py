@@ -1,0 +1,157 @@
+"""The simulator's knobs."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+
+from msgspec.structs import replace
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QGridLayout, QSlider, QWidget
+
+from acquisition.simulator import Harmonic, Scenario, load_kinds
+from ui.panel import theme
+from ui.panel.state.bench import Bench
+from ui.panel.widgets.controls import Choice, plain
+from ui.panel.widgets.number import NumberEdit
+
+_STEPS = 400
+
+
+class Dial(NamedTuple):
+    """The slider's ends are in the shown unit; values beyond them can be typed."""
+
+    title: str
+    unit: str
+    low: float
+    high: float
+    factor: float = 1.0
+    logarithmic: bool = False
+
+    def value_at(self, step: int) -> float:
+        share = step / _STEPS
+        shown = (
+            self.low * (self.high / self.low) ** share
+            if self.logarithmic
+            else self.low + share * (self.high - self.low)
+        )
+        return float(f"{shown:.3g}") / self.factor
+
+    def step_of(self, value: float) -> int:
+        shown = max(value * self.factor, self.low)
+        if self.logarithmic:
+            return round(_STEPS * math.log(shown / self.low) / math.log(self.high / self.low))
+        return min(round(_STEPS * (shown - self.low) / (self.high - self.low)), _STEPS)
+
+
+_DIALS = {
+    "supply.voltage": Dial("Voltage", "V", 0, 400),
+    "supply.frequency": Dial("Frequency", "Hz", 40, 80),
+    **{f"harmonic.{n}": Dial(f"Harmonic {n}", "%", 0, 40, 100) for n in (3, 5, 7, 11)},
+    "supply.unbalance": Dial("Unbalance", "%", 0, 40, 100),
+    "supply.resistance": Dial("Source R", "Ω", 0, 4),
+    "supply.inductance": Dial("Source L", "mH", 0, 10, 1e3),
+    "supply.voltage_noise": Dial("Noise in v", "V", 0, 10),
+    "supply.current_noise": Dial("Noise in i", "A", 0, 1),
+    "load.resistance": Dial("R", "Ω", 1, 1000, logarithmic=True),
+    "load.inductance": Dial("L", "mH", 0.1, 2000, 1e3, logarithmic=True),
+    "load.capacitance": Dial("C", "µF", 1, 10_000, 1e6, logarithmic=True),
+    "load.firing_angle": Dial("Firing angle", "°", 0, 180),
+    "load.unbalance": Dial("Unbalance", "%", 0, 100, 100),
+    "scenario.shunt_capacitance": Dial("Shunt C", "µF", 0, 400, 1e6),
+}
+
+
+def _value(scenario: Scenario, key: str) -> float:
+    part, name = key.split(".")
+    if part == "harmonic":
+        return next((each.ratio for each in scenario.supply.harmonics if each.order == int(name)), 0.0)
+    return float(getattr(getattr(scenario, part, scenario), name))
+
+
+def _turned(scenario: Scenario, key: str, value: Any) -> Scenario:
+    part, name = key.split(".")
+    if part == "harmonic":
+        harmonics = list(scenario.supply.harmonics)
+        old = next(
+            (each for each in harmonics if each.order == int(name)), Harmonic(order=int(name), ratio=0)
+        )
+        others = [each for each in harmonics if each is not old]
+        return _turned(scenario, "supply.harmonics", (*others, replace(old, ratio=value)))
+    if part == "scenario":
+        return replace(scenario, **{name: value})
+    return replace(scenario, **{part: replace(getattr(scenario, part), **{name: value})})
+
+
+class Knob:
+    def __init__(self, dial: Dial, turn: Callable[[Callable[[], float]], None]) -> None:
+        self._dial = dial
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider.setMaximum(_STEPS)
+        self.slider.setPageStep(20)
+        self.slider.setMinimumWidth(70)
+        self.slider.setAccessibleName(dial.title)
+        self.slider.valueChanged.connect(lambda step: turn(lambda: dial.value_at(step)))
+        self.field = NumberEdit(dial.title, factor=dial.factor)
+        self.field.editingFinished.connect(
+            lambda: turn(self.field.required) if self.field.isModified() else None
+        )
+        self.widgets = (plain(dial.title), self.slider, self.field, plain(dial.unit, "muted"))
+
+    def set(self, value: float, shown: bool) -> None:
+        self.field.set_value(value, digits=4)
+        if not self.slider.isSliderDown() and self._dial.value_at(self.slider.value()) != value:
+            self.slider.blockSignals(True)
+            self.slider.setValue(self._dial.step_of(value))
+            self.slider.blockSignals(False)
+        for widget in self.widgets:
+            widget.setVisible(shown)
+
+
+class Knobs(QWidget):
+    def __init__(self, bench: Bench) -> None:
+        super().__init__()
+        self._bench = bench
+        self._shown: Scenario | None = None
+        self.kind = Choice({}).when_chosen(lambda kind: self._turn("load.kind", lambda: kind))
+        self.knobs = {key: Knob(dial, partial(self._turn, key)) for key, dial in _DIALS.items()}
+        grid = QGridLayout(self)
+        grid.setVerticalSpacing(4)
+        grid.addWidget(plain("Supply", "heading"), 0, 0)
+        for key, knob in self.knobs.items():
+            if key == "load.resistance":
+                grid.addWidget(plain("Load", "heading"), grid.rowCount(), 0)
+                grid.addWidget(self.kind, grid.rowCount(), 0, 1, 4)
+            line = grid.rowCount()
+            for place, widget in enumerate(knob.widgets):
+                grid.addWidget(widget, line, place)
+        grid.setRowStretch(grid.rowCount(), 1)
+        grid.setColumnStretch(1, 1)
+        self.restyle()
+
+    def restyle(self) -> None:
+        for knob in self.knobs.values():
+            knob.field.setFixedWidth(round(4.5 * theme.size()))
+
+    def refresh(self) -> None:
+        scenario = self._bench.scenario
+        self.setEnabled(scenario is not None)
+        if scenario is None or scenario is self._shown:
+            return
+        self._shown = scenario
+        kinds = load_kinds(scenario.wiring)
+        self.kind.offer({key: kind.title for key, kind in kinds.items()}, scenario.load.kind)
+        for key, knob in self.knobs.items():
+            part, name = key.split(".")
+            idle = (
+                name not in kinds[scenario.load.kind].knobs
+                if part == "load"
+                else name == "unbalance" and scenario.wiring == "1p2w"
+            )
+            knob.set(_value(scenario, key), shown=not idle)
+
+    def _turn(self, key: str, read: Callable[[], object]) -> None:
+        if scenario := self._bench.scenario:
+            self._bench.attempt(lambda: self._bench.turn(_turned(scenario, key, read())))
+            self._shown = None
+            self.refresh()

@@ -1,0 +1,49 @@
+"""The status bar: source, rate, lock, lost samples, log and recording."""
+
+from PySide6.QtWidgets import QSizePolicy, QStatusBar
+
+from app.display.formatting import clock_text, rate_text
+from ui.panel.state.bench import Bench
+from ui.panel.widgets.controls import plain
+
+
+class StatusBar(QStatusBar):
+    def __init__(self, bench: Bench) -> None:
+        super().__init__()
+        self._bench = bench
+        self.setSizeGripEnabled(False)
+        self.fields = {name: plain() for name in ("channels", "writing", "rate", "lock", "lost", "time")}
+        self.fields["channels"].setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        for name, field in self.fields.items():
+            self.addPermanentWidget(field, name == "channels")
+
+    def refresh(self) -> None:
+        instrument, snapshot = self._bench.instrument, self._bench.snapshot
+        pipeline, reading = instrument.pipeline, snapshot.reading if snapshot else None
+        writing = [f"Logged {log.count} rows"] if (log := instrument.log) else []
+        if pipeline and pipeline.recording and instrument.is_recording:
+            writing.append(f"● Recorded {clock_text(pipeline.recording.seconds)}")
+        lock = ""
+        if reading:
+            state = [
+                f"Locked, {reading.cycles} cycle{'s' * (reading.cycles != 1)}"
+                if reading.cycles
+                else "Unlocked"
+            ]
+            lock = ", ".join(state + [flag for flag in reading.flags if flag != "unlocked"])
+        lost = pipeline.lost_samples if pipeline else 0
+        self._write(
+            "channels", pipeline.plan.notes[0] if pipeline else "Opening…" * (instrument.state == "opening")
+        )
+        self._write("writing", ", ".join(writing))
+        self._write("rate", rate_text(pipeline.info.rate) if pipeline else "")
+        self._write("lock", lock, alarming=bool(reading and reading.flags))
+        self._write("lost", f"{lost} samples lost" if pipeline else "", alarming=lost > 0)
+        self._write("time", clock_text(reading.t) if reading else "")
+
+    def _write(self, name: str, words: str, alarming: bool = False) -> None:
+        field = self.fields[name]
+        field.setText(words)
+        if alarming != bool(field.objectName()):
+            field.setObjectName("problem" * alarming)
+            field.style().polish(field)

@@ -1,0 +1,1 @@
+"""Drawings: plots, spectra and diagrams."""
