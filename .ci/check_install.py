@@ -16,15 +16,16 @@ from ui.panel.state.bench import Bench
 
 application = make_application()
 window = open_window(bench := Bench(None, remember=False))
-window.toggle_dock("Lessons")
+window.docks.toggle("Lessons")
 for _ in range(lessons := window.lessons.choice.count() - 1):
+    run = bench.status.run
     window.lessons.turn_page(1)
     for _ in range(3000):
         application.processEvents()
-        if bench.snapshot and window.lessons.figures.isVisible():
+        if bench.status.run > max(run, 1) and bench.snapshot and window.lessons.figures.isVisible():
             break
         time.sleep(0.02)
-    assert bench.snapshot, bench.instrument.error
+    assert bench.snapshot, bench.status.error
 assert lessons and presets() and not application.windowIcon().isNull()
 print(f"{len(presets())} presets, {lessons} lessons")
 window.shut_down()

@@ -80,12 +80,17 @@ class Reader:
         """The next sample wanted. Only the reading thread may move it back."""
         self._until: int | None = None
 
-    def get(self) -> Block | None:
-        """Wait for the next block; None when the ring has ended or the reader was told to finish."""
+    def get(self, patience: float | None = None, most: int | None = None) -> Block | None:
+        """Wait for the next block; None when the ring has ended or the reader was told to finish.
+
+        After `patience` seconds the block is empty. It has at most `most` samples.
+        """
         ring = self._ring
         with ring._changed:
-            while not (self._has_more() or ring._ended or self._until is not None):
-                ring._changed.wait(0.2)  # Windows lets Ctrl-C through only between waits
+            if not ring._changed.wait_for(
+                lambda: self._has_more() or ring._ended or self._until is not None, patience
+            ):
+                return Block(self.index, np.empty((0, 0)))
             if not self._has_more() or (self._until is not None and self.index >= self._until):
                 return None
             for block in reversed(ring._blocks):
@@ -93,9 +98,10 @@ class Reader:
                     break
                 found = block
             skip = max(self.index - found.index, 0)
-            self.index = found.end
+            block = Block(found.index + skip, found.samples[:, skip:][:, :most])
+            self.index = block.end
             ring._changed.notify_all()
-        return Block(found.index + skip, found.samples[:, skip:])
+        return block
 
     def finish(self) -> None:
         """From any thread: hand out what has arrived so far, then None."""

@@ -67,6 +67,14 @@ class Block:
         return self.index + int(self.samples.shape[1])
 
 
+def sample_count(seconds: float, rate: float) -> int:
+    if not 0 < seconds * rate < 2**53:
+        raise SourceError(
+            f"A run cannot last {seconds:g} seconds at {rate:g} S/s. Give a finite time above zero."
+        )
+    return round(seconds * rate)
+
+
 class Source(ABC):
     """Samples from anywhere. Making one touches nothing; after `close()` it can be opened again."""
 

@@ -28,11 +28,11 @@ def read_capture(
             options[key] = (options[key],)
     base = load_setup(setup) if isinstance(setup, str | Path) else setup
     with Pipeline.of_files(files, Options(base, rate, options), _logger.warning) as pipeline:
-        for note in (*pipeline.info.notes, *pipeline.plan.notes):
+        for note in pipeline.account.assumptions:
             _logger.warning(note)
         yield from pipeline.readings()
-        for hint in pipeline.adviser.lasting():
-            _logger.warning(hint)
+        for note in (*pipeline.account.shortfalls, *pipeline.account.hints):
+            _logger.warning(note)
 
 
 def analyze(

@@ -3,20 +3,33 @@
 import multiprocessing
 import os
 import signal
-from collections.abc import Callable, Iterable, Sequence
+import threading
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
 from pathlib import Path
+from typing import NamedTuple
 
 from acquisition.files import CAPTURE_SUFFIXES
+from acquisition.files.formats.registry import main_file
+from acquisition.notes import Note, as_note, cure
 from app.errors import USER_ERRORS, InputError
 from app.results.statistics import Statistics
 from app.running.pipeline import Pipeline
 from app.setup.options import Options
-from meter.reading import Record
 
 HEAD = ("file", "error", "notes", "windows", "seconds", "flags")
 _MOST_WORKERS = 61  # Windows allows no more
+
+
+class Outcome(NamedTuple):
+    """One file's statistics, or why there are none."""
+
+    path: Path
+    error: Note | None = None
+    statistics: Statistics | None = None
+    notes: Sequence[str] = ()
+    uncalibrated: bool = False
 
 
 def find_captures(places: Iterable[Path], recursive: bool) -> list[Path]:
@@ -30,13 +43,10 @@ def find_captures(places: Iterable[Path], recursive: bool) -> list[Path]:
             if place.is_dir()
             else [place]
         )
-    described = {path.with_suffix("") for path in found if path.suffix.lower() == ".cfg"}
-    found = [
-        path for path in found if not (path.suffix.lower() == ".dat" and path.with_suffix("") in described)
-    ]
     if not found:
-        raise InputError("No captures were found. For those in subfolders, give --recursive.")
-    return found
+        cures = [] if recursive else [cure("recursive", condition="For those in subfolders")]
+        raise InputError(Note("No captures were found.", *cures))
+    return list(dict.fromkeys(map(main_file, found)))
 
 
 def is_summary(path: Path) -> bool:
@@ -48,64 +58,52 @@ def is_summary(path: Path) -> bool:
         return False
 
 
-def summarise(path: Path, options: Options) -> Record:
-    """The means over one file, or why there are none."""
+def summarise(path: Path, options: Options) -> Outcome:
     notes: list[str] = []
     statistics = Statistics()
     try:
         with Pipeline.of_files([path], options, notes.append) as pipeline:
             for reading in pipeline.readings():
                 statistics.add(reading)
-            notes += [*pipeline.info.notes, *pipeline.plan.notes, *pipeline.adviser.lasting()]
+            account = pipeline.account
     except Exception as error:  # whatever one file does, the others go on
-        return _failure(path, str(error) if isinstance(error, USER_ERRORS) else repr(error))
-    head = (
-        _encodable(path),
-        None,
-        _encodable(" ".join(notes)),
-        statistics.count,
-        statistics.seconds,
-        list(statistics.flags),
-    )
-    return dict(zip(HEAD, head, strict=True)) | statistics.mean()
+        return Outcome(path, as_note(error if isinstance(error, USER_ERRORS) else repr(error)))
+    notes += [*account.assumptions, *account.shortfalls, *account.hints]
+    return Outcome(path, None, statistics, notes, account.plan.uncalibrated)
 
 
 def summarise_all(
-    paths: Sequence[Path], options: Options, jobs: int | None, advance: Callable[[], None]
-) -> list[Record]:
-    rows: dict[Path, Record] = {}
-    _run(paths, options, jobs or os.cpu_count() or 1, rows, advance)
-    for path in paths:  # a worker that dies takes its pool down: find the file to blame
-        if path not in rows:
-            _run([path], options, 1, rows, advance)
-    return [rows.get(path) or _failure(path, "The process that read it died.") for path in paths]
+    paths: Sequence[Path], options: Options, jobs: int | None
+) -> Generator[Outcome, None, None]:
+    """In the order in which they finish. Closing it ends the workers."""
+    left = dict.fromkeys(paths)
+    for outcome in _run(paths, options, jobs or os.cpu_count() or 1):
+        del left[outcome.path]
+        yield outcome
+    for path in left:  # a worker that dies takes its pool down: find the file to blame
+        yield from list(_run([path], options, 1)) or [Outcome(path, Note("The process that read it died."))]
 
 
-def _run(
-    paths: Sequence[Path], options: Options, jobs: int, rows: dict[Path, Record], advance: Callable[[], None]
-) -> None:
-    with ProcessPoolExecutor(
-        min(jobs, len(paths), _MOST_WORKERS),
-        multiprocessing.get_context("spawn"),
-        initializer=signal.signal,
-        initargs=(signal.SIGINT, signal.SIG_IGN),
-    ) as pool:
+def _run(paths: Sequence[Path], options: Options, jobs: int) -> Iterator[Outcome]:
+    workers = min(jobs, len(paths), _MOST_WORKERS)
+    with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _serve_the_parent) as pool:
         try:
-            futures = {pool.submit(summarise, path, options): path for path in paths}
-            for future in as_completed(futures):
+            for future in as_completed([pool.submit(summarise, path, options) for path in paths]):
                 if not isinstance(future.exception(), BrokenProcessPool):
-                    rows[futures[future]] = future.result()
-                    advance()
-        except KeyboardInterrupt:
+                    yield future.result()
+        except BaseException:
             for worker in multiprocessing.active_children():
                 worker.terminate()
             raise
 
 
-def _failure(path: Path, cause: str) -> Record:
-    return {"file": _encodable(path), "error": _encodable(" ".join(cause.split()))}
+def _serve_the_parent() -> None:
+    """A worker leaves Ctrl-C to its parent, and ends with it however that dies."""
 
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
 
-def _encodable(words: Path | str) -> str:
-    """A file's name need not be valid Unicode."""
-    return str(words).encode(errors="replace").decode()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()

@@ -9,8 +9,9 @@ from pathlib import Path
 import psutil
 from msgspec.structs import replace
 
+from acquisition.files.writing.safe_file import SafeFile
 from acquisition.simulator import Simulator, preset
-from app.output.log import Log, open_text
+from app.output.log import Log
 from app.results.history import History
 from app.running.pipeline import Pipeline
 from app.setup import Setup
@@ -30,7 +31,7 @@ def main() -> None:
         tempfile.TemporaryDirectory() as folder,
         Pipeline(Setup(), print, source=Simulator(scenario, seconds=seconds, paced=False)) as pipeline,
     ):
-        log = Log(open_text(path := Path(folder, "log.csv"), False), "csv", list(quantities()), path)
+        log = Log(SafeFile(path := Path(folder, "log.csv"), False), "csv", list(quantities()))
         for count, reading in enumerate(pipeline.readings()):
             history.add(reading)
             log.add(reading)
@@ -45,7 +46,7 @@ def main() -> None:
             rows = sum(1 for _ in file) - 1
     print(f"{seconds / 3600:g} h of signal in {time.perf_counter() - began:.0f} s")
     print(f"{count + 1} windows, {flagged} flagged, {rows} rows in the log")
-    print(f"{pipeline.lost_samples} samples lost; window times drift by at most {drift * 1e6:.3f} µs")
+    print(f"{pipeline.account.lost_samples} samples lost; window times drift by at most {drift * 1e6:.3f} µs")
     print(f"the trend has {len(history.course('P').time)} points")
     print("memory in MB after each twelfth:", " ".join(f"{each:.0f}" for each in memory))
 

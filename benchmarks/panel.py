@@ -19,6 +19,7 @@ from PySide6.QtWidgets import QWidget
 
 from acquisition.files import write_capture
 from acquisition.simulator import Simulator, preset
+from app.results.sinks import Sink
 from app.setup import Channels, FileSource, Setup, SimulatorSource
 from meter import Reading
 from ui.panel.application import make_application, open_window
@@ -56,10 +57,10 @@ def run_for(seconds: float) -> None:
     loop.exec()
 
 
-def wait_for_reading(bench: Bench) -> None:
-    while not bench.snapshot:
-        if bench.instrument.error:
-            raise bench.instrument.error
+def wait_for_reading(bench: Bench, run: int = 1) -> None:
+    while not (bench.snapshot and bench.status.run >= run):
+        if bench.status.error:
+            raise bench.status.error
         run_for(0.02)
 
 
@@ -86,18 +87,21 @@ def live(folder: Path, seconds: float, size: str) -> None:
     wait_for_reading(bench)
     instrument, process = bench.instrument, psutil.Process()
     instrument.start_recording(folder / "recording.tdms")
-    instrument.start_log(folder / "log.csv", list(instrument.latest.values))
+    instrument.start_log(folder / "log.csv", list(bench.snapshot.values))
     run_for(2)
-    began = instrument.info.start_time.timestamp()
+    began = bench.status.account.info.start_time.timestamp()
     frames: list[float] = []
     to_reading: list[float] = []
     to_screen: dict[float, float] = {}
-    add = instrument.history.add
 
     def age(reading: Reading) -> float:
         return 1000 * (time.time() - began - reading.t - reading.duration)
 
-    instrument.history.add = lambda reading: (add(reading), to_reading.append(age(reading)))
+    class Ages(Sink):
+        def add(self, reading: Reading) -> None:
+            to_reading.append(age(reading))
+
+    instrument.attach(Ages())
     PaintWatch(window.tabs.view.v.canvas.viewport(), lambda: frames.append(time.perf_counter()))
     PaintWatch(
         window.readouts, lambda: to_screen.setdefault(bench.snapshot.reading.t, age(bench.snapshot.reading))
@@ -115,7 +119,7 @@ def live(folder: Path, seconds: float, size: str) -> None:
         median, most, worst = np.percentile(ages, [50, 99, 100])
         print(f"last sample to {title}: median {median:.0f} ms, 99 % {most:.0f} ms, worst {worst:.0f} ms")
     print(
-        f"{instrument.pipeline.lost_samples} samples lost; {len(times)} windows, drift {drift * 1e6:.2f} µs"
+        f"{instrument.status.account.lost_samples} samples lost; {len(times)} windows, drift {drift * 1e6:.2f} µs"
     )
     print("memory in MB after each tenth:", " ".join(f"{each:.0f}" for each in memory))
 
@@ -139,15 +143,15 @@ def cycles(folder: Path, count: int = 200) -> None:
     bench = Bench(setups[0])
     window = open_window(bench)
     for k in range(count + 1):
-        bench.open(setups[k % len(setups)])
+        bench.instrument.open(setups[k % len(setups)], consent=True)
         if k % 3 or k % 50 == 0:  # the others are stopped while they are still opening
-            wait_for_reading(bench)
+            wait_for_reading(bench, run=k + 2)
         if k % 50 == 0:
             run_for(0.5)
             print(f"after {k} changes: {held()}")
         elif k % 3 == 1:
             bench.instrument.start_recording(folder / "recording.tdms", overwrite=True)
-            if not bench.is_capture:
+            if not bench.status.is_capture:
                 bench.instrument.start_log(folder / "log.csv", ["f"], overwrite=True)
             run_for(0.1)
     window.shut_down()

@@ -5,8 +5,9 @@ from pathlib import Path
 
 from app.display.sections import sections
 from app.setup import Setup, SimulatorSource
-from meter import Quantity, catalogue
+from meter import Quantity
 from meter.derived.energy import ENERGY_QUANTITIES
+from meter.quantity import Place
 
 FOLDER = Path(__file__).parent
 _INTRODUCTION = """\
@@ -44,9 +45,9 @@ def _table(title: str, source: str, listed: list[Quantity]) -> str:
 
 
 def quantities_page() -> str:
-    totals = [each for each in sections("3p4w", srf=False) if each.prefix == catalogue.TOTAL]
+    totals = [each for each in sections("3p4w") if each.place == Place.TOTAL]
     page = _INTRODUCTION
-    for title, listed in (("One phase", sections("1p2w", srf=True)), ("Three phases", totals)):
+    for title, listed in (("One phase", sections("1p2w")), ("Three phases", totals)):
         page += f"\n## {title}\n" + "".join(
             _table(each.title, each.source, each.quantities) for each in listed
         )
@@ -70,18 +71,18 @@ def pictures() -> None:
         loop = QEventLoop()
         QTimer.singleShot(2000, loop.quit)
         loop.exec()
-        save_png(window.grab(), FOLDER / "pictures" / f"{name}.png")
+        save_png(window.grab().toImage(), FOLDER / "pictures" / f"{name}.png")
 
     take("overview")
     window.tabs.select("currents")
-    window.toggle_dock("Knobs")
+    window.docks.toggle("Knobs")
     take("currents")
-    window.toggle_dock("Knobs")
+    window.docks.toggle("Knobs")
     window.tabs.select("overview")
     bench.open_preset("3p-rectifiers-neutral")
     take("three-phases")
     window.commands.actions["Light theme"].trigger()
-    window.toggle_dock("Lessons")
+    window.docks.toggle("Lessons")
     window.lessons.start("5-wrong-capacitor")
     take("lesson")
     window.shut_down()

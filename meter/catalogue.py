@@ -1,48 +1,53 @@
 """Which theories and quantities a reading has, and under which keys."""
 
-from functools import cache
+from collections.abc import Mapping
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from meter import theories
 from meter.input.wiring import Wiring
-from meter.quantity import Quantity, Theory
+from meter.quantity import Place, Quantity, Theory
+from meter.settings import Settings
 from meter.theories import basic
-from meter.theories import srf as srf_method
 
-TOTAL = "total."
-_OF_CURRENT_ALONE = {"I", "I_dc", "I_peak", "I_crest", "I_N", "I_e"}
+EVERYTHING = Settings(srf=True)
+"""With every theory switched on."""
 
 
 class Group(NamedTuple):
-    """A theory as it stands in a reading: for one phase ("" or "L1.") or for the system ("total.")."""
+    """A theory as it stands in a reading: for one phase or for the system."""
 
-    prefix: str
+    place: Place
     theory: Theory[Any]
 
-
-def phase_prefixes(wiring: str) -> tuple[str, ...]:
-    phases = Wiring(wiring).phases
-    return ("",) if phases == 1 else tuple(f"L{k + 1}." for k in range(phases))
+    @property
+    def key(self) -> str:
+        """Without the phase, as `Reading.currents` takes it."""
+        return Place.TOTAL * (self.place is Place.TOTAL) + self.theory.name
 
 
 @cache
-def groups(wiring: str = "1p2w", srf: bool = False) -> tuple[Group, ...]:
-    of_a_phase = theories.OF_A_PHASE + ((srf_method.THEORY,) if srf else ())
+def phases(wiring: str) -> tuple[Place, ...]:
+    count = Wiring(wiring).phases
+    return (Place.ONLY,) if count == 1 else (Place.L1, Place.L2, Place.L3)[:count]
+
+
+@lru_cache
+def groups(wiring: str, settings: Settings = EVERYTHING) -> tuple[Group, ...]:
     of_the_system = {1: (), 2: theories.OF_SPLIT_PHASE, 3: theories.OF_THREE_PHASES}[Wiring(wiring).phases]
-    return (
-        *(Group(prefix, theory) for prefix in phase_prefixes(wiring) for theory in of_a_phase),
-        *(Group(TOTAL, theory) for theory in of_the_system),
+    every = (
+        *(Group(place, theory) for place in phases(wiring) for theory in theories.OF_A_PHASE),
+        *(Group(Place.TOTAL, theory) for theory in of_the_system),
     )
+    return tuple(each for each in every if not each.theory.setting or getattr(settings, each.theory.setting))
+
+
+@lru_cache
+def listing(wiring: str, settings: Settings = EVERYTHING) -> Mapping[str, Quantity]:
+    listed = [each for place, theory in groups(wiring, settings) for each in theory.listed(place)]
+    return {each.key: each for each in (basic.FREQUENCY, *listed)}
 
 
 def quantities(wiring: str = "1p2w", srf: bool = False) -> dict[str, Quantity]:
     """Every quantity of a reading, by key, in the order of the reading."""
-    listed = [each for prefix, theory in groups(wiring, srf) for each in theory.listed(prefix)]
-    return {each.key: each for each in (basic.FREQUENCY, *listed)}
-
-
-def can_be_measured(key: str, has_voltage: bool, has_current: bool) -> bool:
-    name = key.rpartition(".")[2]
-    if not has_current:
-        return name.startswith("V") or name in ("f", "THD_V", "THD_eV")
-    return has_voltage or name in _OF_CURRENT_ALONE
+    return dict(listing(wiring, Settings(srf=srf)))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from enum import StrEnum
 from typing import Generic, NamedTuple, TypeVar
 
 from meter.arrays import Reals
@@ -12,6 +13,25 @@ Subject = TypeVar("Subject")
 
 NEGLIGIBLE = 1e-9
 """Below this share of its scale, a divisor is rounding error."""
+
+
+class Place(StrEnum):
+    """What a quantity belongs to. As a string, it is how that quantity's key starts."""
+
+    ONLY = ""
+    L1 = "L1."
+    L2 = "L2."
+    L3 = "L3."
+    TOTAL = "total."
+
+    @property
+    def phase(self) -> int | None:
+        """Counted from 1."""
+        return {Place.ONLY: 1, Place.L1: 1, Place.L2: 2, Place.L3: 3}.get(self)
+
+    @property
+    def label(self) -> str:
+        return "" if self is Place.ONLY else self.name.capitalize()
 
 
 @dataclass(frozen=True)
@@ -25,6 +45,12 @@ class Quantity:
     meaning: str
     formula: str
     source: str = ""
+    needs: str = "VI"
+    """The kinds of channel without which it has no value: V, I, both or neither."""
+    place: Place = Place.ONLY
+    theory: str = ""
+    name: str = ""
+    """Once a theory has listed it, its key is made of place, theory and name."""
 
 
 class Part(NamedTuple):
@@ -49,14 +75,23 @@ class Theory(Generic[Subject]):
     from_samples: Callable[[Subject], Values] | None = field(default=None, repr=False)
     from_lines: Callable[[Subject], Values] | None = field(default=None, repr=False)
     """Runs only on a locked window."""
+    follower: Callable[[], Callable[[Subject], Values]] | None = field(default=None, repr=False)
+    """For a method with a memory: makes the function that gets each window of one unbroken, locked run."""
+    setting: str = ""
+    """The field of `Settings` that switches it on, if it is not always on."""
     currents: Callable[[Subject], list[Part]] | None = field(default=None, repr=False)
 
     def key(self, name: str) -> str:
         return f"{self.name}.{name}" if self.name else name
 
-    def listed(self, prefix: str = "") -> list[Quantity]:
+    def listed(self, place: Place = Place.ONLY) -> list[Quantity]:
         """The quantities under the keys that a reading has for them."""
-        return [replace(q, key=prefix + self.key(q.key), source=self.source) for q in self.quantities]
+        return [
+            replace(
+                q, key=place + self.key(q.key), source=self.source, place=place, theory=self.name, name=q.key
+            )
+            for q in self.quantities
+        ]
 
 
 def root(square: float) -> float:

@@ -9,7 +9,8 @@ import numpy as np
 from meter import catalogue
 from meter.arrays import Reals
 from meter.harmonics import Harmonics, harmonics_of
-from meter.quantity import Part
+from meter.quantity import Part, Place
+from meter.settings import Settings
 from meter.theories.phase import Phase
 from meter.theories.system import System
 from meter.windows.window import Window
@@ -50,8 +51,10 @@ class Reading:
     """The channels that clipped, counted from 0 over the voltages and then the currents."""
     window: Window = field(repr=False)
     """Not public."""
-    subjects: dict[str, Phase | System] = field(repr=False)
+    subjects: dict[Place, Phase | System] = field(repr=False)
     """Not public."""
+    settings: Settings = field(default_factory=Settings, repr=False)
+    """Those that it was made under."""
 
     def __getitem__(self, key: str) -> float | None:
         return self.values[key]
@@ -63,39 +66,39 @@ class Reading:
 
     def harmonics(self, phase: int = 1, highest: int | None = 50) -> Harmonics:
         """Orders 0 to `highest`, or to the highest analysed if that is lower or `highest` is None."""
-        has_current = self.values[self._prefix(phase) + "I"] is not None
+        has_current = self.values[self._place(phase) + "I"] is not None
         return harmonics_of(locked_phase(self, phase), highest, has_current)
 
     def currents(self, theory: str, phase: int = 1) -> Decomposition:
         """A theory's currents as waveforms: of one phase, or of all three with "total.czarnecki"."""
         one_phase = locked_phase(self, phase)
         splits = {
-            (group.prefix if group.prefix == catalogue.TOTAL else "")
-            + group.theory.name: group.theory.currents
+            group.key: (group.place, group.theory.currents)
             for group in catalogue.groups(self.wiring)
             if group.theory.currents
         }
         if theory not in splits:
             raise ValueError(f"{theory!r} has no currents; these have: {', '.join(splits)}")
-        subject = self.subjects[catalogue.TOTAL] if theory.startswith(catalogue.TOTAL) else one_phase
+        place, split = splits[theory]
+        subject = self.subjects[place] if place is Place.TOTAL else one_phase
         window = self.window
-        parts = tuple(splits[theory](subject))
+        parts = tuple(split(subject))
         current = subject.i if isinstance(subject, Phase) else window.samples[3:6]
         return Decomposition(
             window.time, window.weights, current, parts, tuple(window.rms(p.samples) for p in parts)
         )
 
-    def _prefix(self, phase: int) -> str:
-        prefixes = catalogue.phase_prefixes(self.wiring)
-        if not 1 <= phase <= len(prefixes):
+    def _place(self, phase: int) -> Place:
+        places = catalogue.phases(self.wiring)
+        if not 1 <= phase <= len(places):
             raise ValueError(f"wiring {self.wiring} has no phase {phase}")
-        return prefixes[phase - 1]
+        return places[phase - 1]
 
 
 def locked_phase(reading: Reading, phase: int) -> Phase:
     if not reading.cycles:
         raise ValueError("this reading is unlocked: it has no fundamental, and so no lines")
-    subject = reading.subjects[reading._prefix(phase)]
+    subject = reading.subjects[reading._place(phase)]
     assert isinstance(subject, Phase)
     return subject
 

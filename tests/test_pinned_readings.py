@@ -56,7 +56,8 @@ def test_a_recorded_preset_reads_as_it_did(case, tmp_path):
         assert row.pop("flags") == pinned.pop("flags")
         # A component that is the root of a difference of squares has only half the digits.
         noise = 1e-7 * (pinned.get("S") or pinned.get("L1.S") or 1)
-        assert {key: row[key] for key in pinned} == approx(pinned, rel=1e-9, abs=noise)
+        now, then = (np.array([each[key] for key in pinned], dtype=float) for each in (row, pinned))
+        assert now == approx(then, rel=1e-9, abs=noise, nan_ok=True)
 
 
 if __name__ == "__main__":

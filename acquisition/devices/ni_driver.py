@@ -3,6 +3,7 @@
 from types import SimpleNamespace
 from typing import Any
 
+from acquisition.notes import Note
 from acquisition.source import SourceError
 
 READ_TIMEOUT = 1.0
@@ -13,16 +14,16 @@ OVERFLOWS = {
     -200010: "the device's own memory overflowed, as its bus was too busy",
 }
 
-_CHECK_NAMES = "Check its cable and power, and the names that `nonsine devices` lists."
+_LISTING_HELPS = (-200220, -200170, -200431)
 _EXPLANATIONS = {
     (-50103,): "is reserved by another program or task. Close that one, and any test panel of NI MAX.",
-    (-200220,): f"was not found. {_CHECK_NAMES}",
+    (-200220,): "was not found. Check its name, cable and power.",
     (-88705, -88708, -88709, -88710, -200045, -200324, -201003, -50405): (
         "was removed or has stopped answering. Check its cable and power, or plug it in again."
     ),
-    (-200170,): "does not exist. `nonsine devices` lists the inputs.",
+    (-200170,): "does not exist. Check the name of the input.",
     (-200081, -200332, -200019): "cannot sample this fast. Lower the rate, or use fewer inputs.",
-    (-200431,): "cannot measure this type. `nonsine devices` lists the types that it can.",
+    (-200431,): "cannot measure this type. Choose one that it can.",
     tuple(OVERFLOWS): "overflows as soon as it starts. Lower the rate, or use fewer inputs.",
     (TIMED_OUT,): "has stopped delivering samples. Check its cable and power.",
 }
@@ -82,7 +83,10 @@ class Driver:
         code = error_code(error)
         for codes, explanation in _EXPLANATIONS.items():
             if code in codes:
-                return f"{subject} {explanation} (NI-DAQmx error {code})"
+                return Note(
+                    f"{subject} {explanation} (NI-DAQmx error {code})",
+                    see="devices" * (code in _LISTING_HELPS),
+                )
         return f"{subject}: {one_line(error)}" + (f" (NI-DAQmx error {code})" if code else "")
 
     def _options(self, session: str) -> Any:

@@ -76,9 +76,9 @@ class SoundCardSettings(
 
     def __post_init__(self) -> None:
         if not self.device.strip():
-            raise ValueError("device is empty: give a name that `nonsine devices` lists")
+            raise ValueError("device is empty: give the sound card's name")
         if self.host_api is not None and not self.host_api.strip():
-            raise ValueError("host_api is empty: leave it out, or give one that `nonsine devices` lists")
+            raise ValueError("host_api is empty: leave it out, or name one, such as WASAPI")
         if self.rate is not None:
             _require_positive("rate", self.rate, "samples a second in each input")
         _require_distinct(self.inputs)

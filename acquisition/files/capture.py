@@ -12,6 +12,7 @@ import numpy as np
 from acquisition.files.formats.registry import read_contents
 from acquisition.files.joining import join
 from acquisition.files.reader import CaptureFile, Contents, check_channel_count
+from acquisition.notes import Note, as_note, cure
 from acquisition.source import Block, Channel, Source, SourceError, StreamInfo
 
 FilePath = str | os.PathLike[str]
@@ -75,11 +76,11 @@ class Capture(Source):
 
     def take_messages(self) -> list[str]:
         notes = [
-            f"{file.path.name}: {note}" if len(self._files) > 1 else note
+            note.about(file.path.name) if len(self._files) > 1 else note
             for file in self._files
             for note in file.notes.values()
         ]
-        fresh = [note for note in notes if note not in self._told]
+        fresh: list[str] = [note for note in notes if note not in self._told]
         self._told.update(fresh)
         return fresh
 
@@ -134,9 +135,11 @@ class Capture(Source):
         given, own = self._given_rate, contents.rate
         if given is None:
             if own is None:
-                causes = "".join(f" {note}" for note in notes if "column" in note.lower())
+                causes = "".join(f" {note}" for file in self._files for note in file.why_no_rate)
                 raise RateNeeded(
-                    f"{self._name}: the file gives no sample rate that can be used.{causes} Give it with --rate.",
+                    Note(
+                        f"{self._name}: the file gives no sample rate that can be used.{causes}", cure("rate")
+                    ),
                     contents.channels,
                 )
             return float(own)
@@ -182,7 +185,7 @@ def _named_in_errors(name: str) -> Iterator[None]:
         with np.errstate(all="ignore"):
             yield
     except SourceError as error:
-        raise SourceError(f"{name}: {error}") from error
+        raise SourceError(as_note(error).about(name)) from error
     except OSError as error:
         cause = error.strerror or error
         raise SourceError(f"{name}: it cannot be read ({cause}). Check the drive and your access.") from error

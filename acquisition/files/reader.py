@@ -11,6 +11,7 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
+from acquisition.notes import Note, as_note
 from acquisition.source import Block, Channel, Samples, SourceError
 
 MAX_CHANNELS = 512
@@ -30,7 +31,8 @@ class CaptureFile:
     path: Path
     resources: ExitStack
     given_rate: float | None
-    notes: dict[str, str] = field(default_factory=dict)
+    notes: dict[str, Note] = field(default_factory=dict)
+    why_no_rate: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.handle: BinaryIO = self.resources.enter_context(self.path.open("rb"))
@@ -46,9 +48,11 @@ class CaptureFile:
             raise SourceError("the file is shorter than it was, or than it claims. Copy or save it again.")
         return np.frombuffer(data, dtype)
 
-    def note(self, sentence: str, *, topic: str | None = None) -> None:
-        """Tell the user once about each topic."""
-        self.notes.setdefault(topic or sentence, sentence)
+    def note(self, sentence: str, *, topic: str | None = None, costs_rate: bool = False) -> None:
+        """Tell the user once about each topic. With `costs_rate`, it may be why the file has no rate."""
+        self.notes.setdefault(topic or sentence, as_note(sentence))
+        if costs_rate and sentence not in self.why_no_rate:
+            self.why_no_rate.append(sentence)
 
 
 @dataclass

@@ -1,6 +1,5 @@
 """The simulator as a Source: pacing, and changes while it runs."""
 
-import math
 import threading
 import time
 from datetime import datetime
@@ -10,7 +9,7 @@ from acquisition.simulator.lines import exact, supply_phasors
 from acquisition.simulator.scenario import BANDWIDTH, Scenario
 from acquisition.simulator.solve import band_edge, solve
 from acquisition.simulator.synthesis import Synthesizer
-from acquisition.source import Block, Channel, Source, SourceError, StreamInfo
+from acquisition.source import Block, Channel, Source, SourceError, StreamInfo, sample_count
 
 _PACED_BLOCK_SECONDS = 0.02
 _UNPACED_BLOCK_SAMPLES = 65_536
@@ -27,10 +26,8 @@ class Simulator(Source):
     def __init__(
         self, scenario: Scenario, *, seconds: float | None = None, paced: bool = True, name: str = "Simulator"
     ) -> None:
-        if seconds is not None and not 0 < seconds < math.inf:
-            raise SourceError(f"Cannot simulate {seconds:g} seconds. Give a finite time above zero.")
         self._scenario = scenario
-        self._length = None if seconds is None else max(1, round(seconds * scenario.rate))
+        self._length = None if seconds is None else max(1, sample_count(seconds, scenario.rate))
         self._paced = paced
         self._name = name
         self._solving = threading.Lock()

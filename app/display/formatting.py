@@ -120,6 +120,11 @@ def to_html(text: str) -> str:
     return "".join(f"<{tag}>{run}</{tag}>" if tag else html.escape(run) for run, tag in scripts(text))
 
 
+def placed_symbol(quantity: Quantity) -> str:
+    """With its phase, if it belongs to one of several."""
+    return f"{quantity.place.label} " * bool(quantity.place and quantity.place.phase) + quantity.symbol
+
+
 def explanation(quantity: Quantity) -> str:
     """HTML for a tooltip."""
     origin = " · ".join(filter(None, (quantity.key, quantity.source)))

@@ -1,10 +1,10 @@
 """How quantities are grouped into tables, on the panel, in the terminal and in reports."""
 
-from functools import cache
+from functools import lru_cache
 from typing import Any, NamedTuple
 
-from meter import Quantity, catalogue
-from meter.quantity import Theory
+from meter import Quantity, Settings, catalogue
+from meter.quantity import Place, Theory
 
 # Campanhol's Table I: a heading, then the combined, fundamental and nonfundamental keys.
 IEEE_GRID = (
@@ -27,7 +27,7 @@ RIVAL_APPARENT_POWERS = (
 
 
 class Section(NamedTuple):
-    prefix: str
+    place: Place
     name: str
     title: str
     source: str
@@ -35,35 +35,36 @@ class Section(NamedTuple):
 
     @property
     def heading(self) -> str:
-        return f"{self.prefix.rstrip('.').capitalize()} · {self.title}" if self.prefix else self.title
+        return f"{self.place.label} · {self.title}" if self.place else self.title
 
 
-@cache
-def sections(wiring: str, srf: bool) -> tuple[Section, ...]:
+@lru_cache
+def sections(wiring: str, settings: Settings = catalogue.EVERYTHING) -> tuple[Section, ...]:
     """One for each theory of each phase, then the system's. `f` stands in the first."""
     found = [
-        Section(prefix, theory.name, theory.title, theory.source, theory.listed(prefix))
-        for prefix, theory in catalogue.groups(wiring, srf)
+        Section(place, theory.name, theory.title, theory.source, theory.listed(place))
+        for place, theory in catalogue.groups(wiring, settings)
     ]
-    found[0].quantities.insert(0, catalogue.quantities()["f"])
+    found[0].quantities.insert(0, catalogue.listing(wiring)["f"])
     return tuple(found)
 
 
-def theories_of(wiring: str, prefix: str) -> list[Theory[Any]]:
-    return [theory for own, theory in catalogue.groups(wiring) if own == prefix]
+def theories_of(wiring: str, place: Place) -> list[Theory[Any]]:
+    return [theory for own, theory in catalogue.groups(wiring) if own is place]
 
 
-def headline_keys(wiring: str, prefix: str) -> list[str]:
+def headline_keys(wiring: str, place: Place) -> list[str]:
     """V, I, P, S, PF, f and both THDs, or their counterparts for a whole system."""
-    if prefix != catalogue.TOTAL:
+    if place is not Place.TOTAL:
         names = "V I P S PF f ieee1459.THD_V ieee1459.THD_I"
     elif wiring == "1p3w":
         return ["L1.V", "L2.V", "total.P", "total.classical.S_A", "total.classical.PF_A", "f", "L1.I", "L2.I"]
     else:
         names = "ieee1459.V_e ieee1459.I_e P ieee1459.S_e ieee1459.PF f ieee1459.THD_eV ieee1459.THD_eI"
-    return [name if name == "f" else prefix + name for name in names.split()]
+    return [name if name == "f" else place + name for name in names.split()]
 
 
-def first_prefix(wiring: str) -> str:
-    """What to show first: the only phase, or the whole system."""
-    return "" if wiring == "1p2w" else catalogue.TOTAL
+def places(wiring: str) -> tuple[Place, ...]:
+    """What there is to show, the foremost first: the only phase, or the whole system and each phase."""
+    phases = catalogue.phases(wiring)
+    return phases if len(phases) == 1 else (Place.TOTAL, *phases)

@@ -1,11 +1,13 @@
 """Triggered waveforms, thinned out for drawing."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from app.running.pipeline import Pipeline
+from acquisition import Block
+from app.setup.plan import Plan
 from meter import Reading
 from meter.arrays import Reals
 from meter.theories.pq import instantaneous_powers
@@ -30,15 +32,15 @@ class Frame(NamedTuple):
     """p and q of three phases; otherwise the sum of v·i."""
 
 
-def live_frame(pipeline: Pipeline, reading: Reading) -> Frame:
+def live_frame(newest: Callable[[int], Block | None], plan: Plan, reading: Reading) -> Frame:
     """From the newest samples. Filters and long delays are corrected only in windows, so those show the window."""
-    plan, rate = pipeline.plan, pipeline.info.rate
+    rate = reading.window.rate
     count = math.ceil(
         4 * reading.window.length / reading.cycles if reading.cycles else _UNLOCKED_SECONDS * rate
     )
-    block = pipeline.acquisition.ring.latest(count)
+    block = newest(count)
     filtered = any(each.response or abs(each.delay) > 1e-4 for each in plan.corrections)
-    if filtered or not block or block.end - block.index < count or plan.wiring != reading.window.wiring:
+    if filtered or not block or block.end - block.index < count or max(plan.rows) >= len(block.samples):
         return frame_of(reading)
     samples = np.array(
         [

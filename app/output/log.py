@@ -1,93 +1,93 @@
 """Readings as rows of CSV or JSON Lines."""
 
 import csv
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
+import io
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields
 from fnmatch import fnmatchcase
 from pathlib import Path
-from typing import Any, TextIO
+from typing import Any, Protocol
 
 import msgspec
 import numpy as np
 
+from acquisition.files.writing.spreadsheet import as_text
+from acquisition.notes import Note, cure
 from app.errors import InputError
-from app.storage import cannot_write
-from meter import Harmonics, Reading, catalogue
+from app.results.sinks import Sink
+from meter import Harmonics, Quantity, Reading, catalogue
+from meter.quantity import Place
 from meter.reading import RECORD_HEAD, Record
 
 HARMONIC_COLUMNS = tuple(field.name for field in fields(Harmonics))
 
 
-def as_text(cell: str) -> str:
-    """Keeps a spreadsheet from running a name as a formula."""
-    return (
-        "'" + cell
-        if cell.lstrip().startswith(("=", "+", "-", "@")) or cell.startswith(("\t", "\r"))
-        else cell
-    )
+ROW_FORMATS = {".csv": "csv", ".jsonl": "jsonl", ".ndjson": "jsonl"}
+
+
+class Destination(Protocol):
+    """A `SafeFile`, or the standard output."""
+
+    def write(self, text: str, /) -> None:
+        """Delivers it at once, or raises WriteError."""
+
+    def close(self) -> None: ...
 
 
 def format_of(path: Path | None, default: str) -> str:
-    return {".csv": "csv", ".jsonl": "jsonl", ".ndjson": "jsonl"}.get(
-        path.suffix.lower() if path else "", default
-    )
+    return ROW_FORMATS.get(path.suffix.lower() if path else "", default)
 
 
-def select_keys(available: Iterable[str], patterns: Sequence[str]) -> list[str]:
+def select_keys(available: Mapping[str, Quantity], patterns: Sequence[str]) -> list[str]:
     """A pattern is a key, a theory or a phase, with * as a wildcard; without a phase it means every phase."""
-    keys = list(available)
     chosen: dict[str, None] = {}
     for pattern in patterns:
-        forms = [start + pattern + end for start in ("", "L[123].", catalogue.TOTAL) for end in ("", ".*")]
-        found = [key for key in keys if any(fnmatchcase(key, form) for form in forms)]
-        if not found:
-            cure = "Give --srf for those." if "srf" in pattern else "`nonsine quantities` lists them."
-            raise InputError(f"There is no quantity {pattern!r}. {cure}")
+        if not (found := _matching(available, pattern)):
+            raise InputError(_no_such_quantity(pattern))
         chosen |= dict.fromkeys(found)
-    return list(chosen) if patterns else keys
+    return list(chosen if patterns else available)
 
 
-def open_text(path: Path, overwrite: bool) -> TextIO:
-    exclusive = not overwrite and (path.is_file() or not path.exists())  # a device or a pipe holds nothing
-    try:
-        return path.open("x" if exclusive else "w", encoding="utf-8", newline="")
-    except OSError as error:
-        raise cannot_write(path, error) from error
+def _matching(keys: Iterable[str], pattern: str) -> list[str]:
+    forms = [place + pattern + end for place in Place for end in ("", ".*")]
+    return [key for key in keys if any(fnmatchcase(key, form) for form in forms)]
+
+
+def _no_such_quantity(pattern: str) -> Note:
+    fact = f"There is no quantity {pattern!r}."
+    for place, theory in (*catalogue.groups("1p2w"), *catalogue.groups("3p4w")):
+        if theory.setting and _matching((each.key for each in theory.listed(place)), pattern):
+            return Note(fact, cure(theory.setting, condition="For those"))
+    return Note(fact, see="quantities")
 
 
 class Rows:
-    """Writes records at full precision, and flushes each batch. With `name`, it owns and closes the stream."""
+    """Writes records at full precision, each batch whole or not at all."""
 
-    def __init__(self, stream: TextIO, form: str, columns: Sequence[str], name: Path | None = None) -> None:
-        self._stream, self._columns, self.path = stream, list(columns), name
-        self._csv = csv.writer(stream, lineterminator="\n") if form == "csv" else None
-        self._header = [self._columns]
+    def __init__(self, destination: Destination, form: str, columns: Sequence[str]) -> None:
+        self._destination, self._form, self._columns = destination, form, list(columns)
         self.count = 0
+        self._has_header = self.closed = False
 
-    def write(self, records: Iterable[Record]) -> None:
-        try:
-            if self._csv:
-                self._csv.writerows(self._header)
-                self._header = []
-            for record in records:
-                if self._csv:
-                    self._csv.writerow([_cell(record.get(column)) for column in self._columns])
-                else:
-                    whole = len(record) == len(self._columns)
-                    chosen = record if whole else {column: record.get(column) for column in self._columns}
-                    self._stream.write(msgspec.json.encode(chosen).decode() + "\n")
-                self.count += 1
-            self._stream.flush()
-        except BrokenPipeError:
-            raise
-        except OSError as error:
-            raise cannot_write(self.path or "the output", error) from error
+    def write(self, records: Sequence[Record]) -> None:
+        self._destination.write(self._as_csv(records) if self._form == "csv" else self._as_json(records))
+        self._has_header = True
+        self.count += len(records)
 
     def close(self) -> None:
-        if self.path:
-            with suppress(OSError):  # only rows whose failure has been reported can still be waiting
-                self._stream.close()
+        self.closed = True
+        self._destination.close()
+
+    def _as_csv(self, records: Sequence[Record]) -> str:
+        rows = ([_cell(record.get(column)) for column in self._columns] for record in records)
+        writer = csv.writer(text := io.StringIO(), lineterminator="\n")
+        writer.writerows(rows if self._has_header else [self._columns, *rows])
+        return text.getvalue()
+
+    def _as_json(self, records: Sequence[Record]) -> str:
+        columns = self._columns
+        chosen = (x if len(x) == len(columns) else {key: x.get(key) for key in columns} for x in records)
+        return "".join(msgspec.json.encode(record).decode() + "\n" for record in chosen)
 
 
 def _cell(value: Any) -> Any:
@@ -96,28 +96,30 @@ def _cell(value: Any) -> Any:
     return as_text(value) if isinstance(value, str) else value
 
 
-class Log(Rows):
+class Log(Rows, Sink):
     """A row for each window."""
 
-    def __init__(self, stream: TextIO, form: str, keys: Sequence[str], name: Path | None = None) -> None:
-        super().__init__(stream, form, (*RECORD_HEAD, *keys), name)
+    def __init__(self, destination: Destination, form: str, keys: Sequence[str]) -> None:
+        super().__init__(destination, form, (*RECORD_HEAD, *keys))
 
     def add(self, reading: Reading) -> None:
         self.write([reading.record()])
 
 
-class HarmonicsLog(Rows):
-    """A row for each window, phase and order."""
+class HarmonicsLog(Rows, Sink):
+    """A row for each window, phase and order. Unlocked windows have none."""
 
-    def __init__(self, stream: TextIO, form: str, highest: int | None, name: Path | None = None) -> None:
-        super().__init__(stream, form, ("t", "phase", *HARMONIC_COLUMNS), name)
+    def __init__(self, destination: Destination, form: str, highest: int | None) -> None:
+        super().__init__(destination, form, ("t", "phase", *HARMONIC_COLUMNS))
         self._highest = highest
 
     def add(self, reading: Reading) -> None:
+        records = []
         for phase in range(1, reading.window.phases + 1) if reading.cycles else ():
             harmonics = reading.harmonics(phase, self._highest)
             table = np.array([getattr(harmonics, column) for column in HARMONIC_COLUMNS]).T.tolist()
-            self.write({"t": reading.t, "phase": phase} | _harmonic_row(row) for row in table)
+            records += [{"t": reading.t, "phase": phase} | _harmonic_row(row) for row in table]
+        self.write(records)
 
 
 def _harmonic_row(row: list[float]) -> Record:

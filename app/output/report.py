@@ -1,41 +1,47 @@
 """A measurement as one HTML file that needs nothing else."""
 
 import html
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime
 from importlib.metadata import version
 from importlib.resources import files
 from string import Template
 
 from app.display.formatting import Ranges, rate_text, to_html
-from app.display.sections import first_prefix, headline_keys, sections
+from app.display.sections import headline_keys, places, sections
 from app.display.traces import frame_of
 from app.output.svg import Series, plot
+from app.results.account import Account
 from app.results.history import History
 from app.results.statistics import MEANS_NOTE, Statistics
-from app.running.pipeline import Pipeline
-from meter import Energy, Reading, catalogue, quantities
+from app.setup.plan import spelled_out
+from meter import Energy, Reading, catalogue
 from meter.derived.compensation import Compensation
 from meter.derived.energy import ENERGY_QUANTITIES
 
 _escape = html.escape
 
 
-def make_report(pipeline: Pipeline, reading: Reading, history: History, messages: Sequence[str] = ()) -> str:
-    """Tables cover all readings in `history`; waveforms, harmonics and compensation are those of `reading`."""
-    info, plan = pipeline.info, pipeline.plan
+def make_report(
+    account: Account, reading: Reading, history: History, faults: Iterable[str], word: Callable[[str], str]
+) -> str:
+    """Tables cover all readings in `history`; waveforms, harmonics and compensation are those of `reading`.
+
+    `word` words a note for the user interface that asks for the report.
+    """
+    info, plan = account.info, account.plan
     statistics = history.statistics()
     if not statistics.count:
         statistics.add(reading)
     means = statistics.mean()
     ranges = Ranges(plan.uncalibrated).follow(means)
-    known = quantities(reading.wiring, srf=True)
+    known = catalogue.listing(reading.wiring)
     facts = {
         "Source": info.name,
         "Started": info.start_time.isoformat(" ", "seconds") if info.start_time else "not stated",
         "Sample rate": rate_text(info.rate),
         "Readings and flags": statistics.describe(),
-        "Lost samples": str(pipeline.lost_samples),
+        "Lost samples": str(account.lost_samples),
         "Window shown": f"{reading.t:.3f} s to {reading.t + reading.duration:.3f} s, "
         + (", ".join(reading.flags) or "locked"),
     }
@@ -45,18 +51,18 @@ def make_report(pipeline: Pipeline, reading: Reading, history: History, messages
         made=f"{datetime.now().astimezone():%Y-%m-%d %H:%M %z}, nonsine {version('nonsine')}",
         headline="".join(
             f"<div><span>{to_html(known[key].symbol)}</span><b>{ranges.show(means[key], known[key].unit)}</b></div>"
-            for key in headline_keys(reading.wiring, first_prefix(reading.wiring))
+            for key in headline_keys(reading.wiring, places(reading.wiring)[0])
         ),
         facts="".join(f"<tr><th>{name}</th><td>{_escape(fact)}</td></tr>" for name, fact in facts.items()),
-        warnings=_items([*pipeline.adviser.lasting(), *messages]),
-        notes=_items([*plan.notes, *info.notes]),
+        warnings=_items(map(word, [*account.hints, *faults])),
+        notes=_items(map(word, [*plan.notes, *info.notes])),
         plots=_waveforms(reading, ranges) + _spectra(reading, ranges) + _trends(reading, history, ranges),
         means_note=MEANS_NOTE,
-        theories=_theories(reading.wiring, statistics, ranges),
+        theories=_theories(reading, statistics, ranges),
         energy=_energy(history.energy(), plan.uncalibrated),
         compensation="".join(_compensation(reading, phase, ranges) for phase in _locked_phases(reading)),
         harmonics="".join(_harmonics(reading, phase, ranges) for phase in _locked_phases(reading)),
-        setup=_escape(pipeline.spelled_out().to_toml()),
+        setup=_escape(spelled_out(account.setup, plan).to_toml()),
     )
 
 
@@ -79,7 +85,7 @@ def _of_phase(reading: Reading, phase: int, title: str) -> str:
 
 
 def _measured(reading: Reading, key: str) -> bool:
-    return reading[catalogue.phase_prefixes(reading.wiring)[0] + key] is not None
+    return reading[catalogue.phases(reading.wiring)[0] + key] is not None
 
 
 def _waveforms(reading: Reading, ranges: Ranges) -> str:
@@ -115,20 +121,20 @@ def _spectra(reading: Reading, ranges: Ranges) -> str:
 
 
 def _trends(reading: Reading, history: History, ranges: Ranges) -> str:
-    prefixes = catalogue.phase_prefixes(reading.wiring)
+    phases = catalogue.phases(reading.wiring)
     plots = []
     for name, key, unit in (("Rms voltage", "V", "V"), ("Rms current", "I", "A"), ("Active power", "P", "W")):
-        series = [Series(prefix.rstrip("."), *history.course(prefix + key)[:2]) for prefix in prefixes]
+        series = [Series(place.label, *history.course(place + key)[:2]) for place in phases]
         if len(series[0].x) > 1:
             plots.append(plot(f"{name} over time ({ranges.unit(unit)})", "s", series))
     return "".join(plots)
 
 
-def _theories(wiring: str, statistics: Statistics, ranges: Ranges) -> str:
+def _theories(reading: Reading, statistics: Statistics, ranges: Ranges) -> str:
     """The whole system first, then each phase."""
     columns = statistics.mean(), statistics.minimum(), statistics.maximum()
-    tables = {first_prefix(wiring): ""}
-    for section in sections(wiring, srf=any("srf." in key for key in statistics.keys)):
+    tables = {places(reading.wiring)[0]: ""}
+    for section in sections(reading.wiring, reading.settings):
         rows = (
             (
                 to_html(q.symbol),
@@ -138,7 +144,7 @@ def _theories(wiring: str, statistics: Statistics, ranges: Ranges) -> str:
             for q in section.quantities
         )
         caption = f"{_escape(section.heading)}<small>{_escape(section.source)}</small>"
-        tables[section.prefix] = tables.get(section.prefix, "") + _table(
+        tables[section.place] = tables.get(section.place, "") + _table(
             caption, ("", "", "mean", "minimum", "maximum"), rows
         )
     return "<hr>".join(f'<div class="tables">{each}</div>' for each in tables.values())

@@ -3,13 +3,14 @@
 import copy
 import threading
 
+from app.results.sinks import Sink
 from app.results.statistics import Statistics, as_array
 from app.results.trend import Course, Trend
 from meter import Energy, Reading
 
 
-class History:
-    """Energy, statistics and trends. The meter thread adds; other threads get copies."""
+class History(Sink):
+    """Energy, statistics and trends. One thread adds; other threads get copies."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
@@ -24,6 +25,14 @@ class History:
             self._statistics.add(reading, row)
             self._whole.add(reading, row)
             self._recent.add(reading, row)
+
+    def copy(self) -> "History":
+        twin = History()
+        with self._lock:
+            twin._energy, twin._statistics = copy.copy(self._energy), self._statistics.copy()
+            twin._whole = copy.deepcopy(self._whole)
+            twin._recent = copy.deepcopy(self._recent)
+        return twin
 
     def restart(self) -> None:
         """What follows cannot be compared with what came before."""

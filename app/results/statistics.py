@@ -5,6 +5,7 @@ from collections import Counter
 
 import numpy as np
 
+from app.results.sinks import Sink
 from meter import Reading
 from meter.arrays import Reals
 
@@ -20,7 +21,7 @@ def as_array(reading: Reading) -> Reals:
     return np.array(list(reading.values.values()), dtype=np.float64)
 
 
-class Statistics:
+class Statistics(Sink):
     """Means are weighted by duration, and leave out the windows in which a quantity has no value."""
 
     def __init__(self) -> None:

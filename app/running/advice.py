@@ -5,6 +5,7 @@ from collections import Counter
 import numpy as np
 
 from acquisition import StreamInfo
+from acquisition.notes import Note, cure
 from app.setup.plan import Plan
 from meter import Reading, wiring_hints
 from meter.settings import HIGHEST_FREQUENCY, LOWEST_FREQUENCY
@@ -48,14 +49,21 @@ class Adviser:
     def _frequency_hints(self, reading: Reading) -> list[str]:
         if not self._plan.voltages:
             return ["There is no voltage to lock to, so only rms, mean and peak currents are measured."]
-        doubt = "" if self._info.live else f" If {self._info.rate:.6g} S/s is not the true rate, give --rate."
+        condition = f"If {self._info.rate:.6g} S/s is not the true rate"
+        doubt = [] if self._info.live else [cure("rate", condition=condition)]
         if (frequency := reading["f"]) is not None:
             usual = any(low <= frequency <= high for low, high in _USUAL_FREQUENCIES)
-            return [] if usual or not doubt else [f"The fundamental is at no usual mains frequency.{doubt}"]
+            return (
+                []
+                if usual or not doubt
+                else [Note("The fundamental is at no usual mains frequency.", *doubt)]
+            )
         if reading.duration < 1 / 70 and "short" in reading.flags:
-            return [f"The record lasts {reading.duration * 1000:.3g} ms, less than a mains cycle.{doubt}"]
+            return [
+                Note(f"The record lasts {reading.duration * 1000:.3g} ms, less than a mains cycle.", *doubt)
+            ]
         voltage = reading.window.samples[0]
         if np.std(voltage) < 0.1 * abs(np.mean(voltage)):
             return ["The voltage hardly alternates: it is DC, or a trend of rms values and no waveform."]
         band = f"between {LOWEST_FREQUENCY:g} and {HIGHEST_FREQUENCY:g} Hz"
-        return [f"The voltage has no fundamental {band}, so most theories have no value.{doubt}"]
+        return [Note(f"The voltage has no fundamental {band}, so most theories have no value.", *doubt)]

@@ -1,229 +1,304 @@
-"""The running instrument: a pipeline on a thread of its own, and everything that watches it."""
+"""The instrument: commands go in through one queue, and a status comes out."""
 
+import dataclasses
+import math
 import queue
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from datetime import datetime
+from functools import partial
 from pathlib import Path
-from typing import Literal
+from typing import Self
 
-from acquisition import Source, StreamInfo
+from acquisition import Block
+from acquisition.files.writing.safe_file import write_whole
+from acquisition.notes import as_note
+from acquisition.simulator import Scenario, Simulator
 from app.errors import InputError
-from app.output.log import Log, format_of, open_text
-from app.results.history import History
+from app.output.log import format_of
+from app.output.report import make_report
+from app.results.sinks import Sink
+from app.results.trend import Course, Trend
 from app.running.levels import DeviceUser
-from app.running.pipeline import Pipeline
-from app.running.transport import Transport
+from app.running.run import Run
+from app.running.status import Notice, Status
 from app.setup import Setup
 from app.setup.options import Adjust, as_given
-from app.setup.plan import Plan
 from meter import Reading
+
+_MOST_NOTICES = 200
+_LONGEST_REST = 0.2  # seconds; other threads' notices wait no longer
+Done = Future[None]
+_Command = Callable[[], Done | None]
+
+
+class WouldEnd(InputError):
+    """The command would end a log or a recording, and has no consent to."""
+
+    def __init__(self, writing: str) -> None:
+        super().__init__(f"That would end the {writing}.")
+        self.writing = writing
 
 
 class Instrument:
-    """Any thread may call its methods. It starts only once those in `after` have let go of their devices."""
+    """Any thread may give commands, and none waits: each returns a future, which fails if it is refused.
 
-    def __init__(
-        self,
-        setup: Setup,
-        *,
-        source: Source | None = None,
-        adjust: Adjust = as_given,
-        after: Sequence[DeviceUser] = (),
-    ) -> None:
-        self.setup, self.adjust = setup, adjust
-        self.source = source or setup.make_source()
-        self.state: Literal["opening", "running", "ended", "failed"] = "opening"
-        self.error: Exception | None = None
-        self.pipeline: Pipeline | None = None
-        self.metered: tuple[Reading, Plan] | None = None
-        """The latest reading, with the plan that it was made under."""
-        self.history = History()
-        self.transport = Transport()
-        self.log: Log | None = None
-        self._after = after
-        self._messages: queue.SimpleQueue[str] = queue.SimpleQueue()
-        self._record_to: tuple[Path, bool] | None = None
-        self._lock = threading.RLock()
-        self._stopping = self._log_waits = False
-        self._sought: float | None = None
-        self._thread = threading.Thread(target=self._run, name="meter", daemon=True)
+    Commands run in order on the instrument's thread. When a future is done, `status` shows its effect.
+    """
 
-    @property
-    def latest(self) -> Reading | None:
-        return self.metered[0] if self.metered else None
-
-    @property
-    def info(self) -> StreamInfo | None:
-        return self.pipeline.info if self.pipeline else None
-
-    @property
-    def plan(self) -> Plan | None:
-        return self.pipeline.plan if self.pipeline else None
-
-    @property
-    def stale(self) -> bool:
-        return self.state == "failed" or bool(self.pipeline and self.pipeline.stale)
-
-    @property
-    def is_recording(self) -> bool:
-        recording = self.pipeline.recording if self.pipeline else None
-        return bool(self._record_to or (recording and recording.active))
-
-    def start(self) -> "Instrument":
+    def __init__(self) -> None:
+        self.status = Status()
+        self._run: Run | None = None
+        self._run_number = 0
+        self._commands: queue.SimpleQueue[tuple[_Command, Done] | None] = queue.SimpleQueue()
+        self._told: queue.SimpleQueue[tuple[str, bool]] = queue.SimpleQueue()
+        self._accepting = threading.Lock()
+        self._closed = False
+        self._slow_work = ThreadPoolExecutor(1, "instrument's slow work")  # it must not hold up the meter
+        self._thread = threading.Thread(target=self._serve, name="instrument", daemon=True)
         self._thread.start()
+
+    def __enter__(self) -> Self:
         return self
 
-    def stop(self) -> None:
-        """Does not wait; `join` does."""
-        with self._lock:
-            self._stopping = True
-            self.transport.close()
-            if self.pipeline:
-                self.pipeline.cancel()
+    def __exit__(self, *_: object) -> None:
+        self.close()
+        self.join()
 
-    def join(self, timeout: float | None = None) -> None:
-        self._thread.join(timeout)
+    def close(self) -> None:
+        """End the run, once every command and save that has been queued is finished. `join` waits for that."""
+        with self._accepting:
+            self._closed = True
+            self._commands.put(None)
 
-    def take_messages(self) -> list[str]:
-        return [self._messages.get() for _ in range(self._messages.qsize())]
+    def join(self) -> None:
+        self._thread.join()
 
-    def retune(self, setup: Setup) -> None:
-        """Other channels, calibration or meter settings for the same source."""
-        pipeline = self._running()
-        pipeline.retune(setup)
-        self.setup = setup
-        if not pipeline.info.live:
-            self.seek(self.latest.t if self.latest else 0.0)
+    def newest(self, count: int) -> Block | None:
+        """Up to `count` of the newest raw samples, with no gap among them."""
+        pipeline = run.pipeline if (run := self._run) else None
+        return pipeline.newest(count) if pipeline else None
 
-    def seek(self, seconds: float) -> None:
-        info, latest = self._running().info, self.latest
-        self._check_free_to_wind()
-        frequency = (latest["f"] if latest else None) or 50.0
-        window = self.setup.meter.cycles_at(frequency) / frequency
-        room = 1.05 * window + 70 / info.rate  # with its edges
-        with self._lock:
-            self._sought = max(min(seconds, (info.length or 0) / info.rate - room), 0.0)
-            self.transport.seek(self._sought)
+    def course(self, key: str, recent: bool = False) -> Course:
+        return run.history.course(key, recent) if (run := self._run) else Trend().course(key)
 
-    def step(self, forward: bool) -> None:
-        if forward:
-            self.transport.step()
-        elif latest := self.latest:
-            self.transport.play(False)
-            self.seek((latest.t if self._sought is None else self._sought) - latest.duration)
+    # The source
 
-    def start_log(self, path: Path, keys: Sequence[str], overwrite: bool = False) -> None:
-        """A capture is logged once, from its start."""
-        live = self._running().info.live
-        if not live:
-            self._check_free_to_wind()
-        log = Log(open_text(path, overwrite), format_of(path, "csv"), keys, path)
-        with self._lock:
-            self.stop_log()
-            self.log, self._log_waits = log, not live
-            if not live:
-                self._rewind()
+    def open(
+        self,
+        setup: Setup,
+        adjust: Adjust = as_given,
+        *,
+        consent: bool = False,
+        after: Sequence[DeviceUser] = (),
+    ) -> Done:
+        """A capture plays like a tape. If the source does not open, the status has the error.
 
-    def stop_log(self) -> None:
-        with self._lock:
-            if self.log:
-                self.log.close()
-            self.log = None
+        It opens only once those in `after` have let go of their devices.
+        """
+        return self._do(lambda: self._replace(self._new_run(setup, adjust, after=after), consent))
 
-    def start_recording(self, path: Path, overwrite: bool = False) -> None:
-        """A capture is recorded from its start."""
-        pipeline = self._running()
-        if pipeline.info.live:
-            pipeline.record(path, overwrite)
-        else:
-            self._check_free_to_wind()
-            self._record_to = path, overwrite
-            self._rewind()
+    def restart(self, *, consent: bool = False) -> Done:
+        return self._on_run(lambda run: self._replace(self._new_run(run.setup, run.adjust), consent))
 
-    def stop_recording(self) -> None:
-        self._record_to = None
-        if self.pipeline and self.pipeline.recording:
-            self.pipeline.recording.stop()
+    def prepare(self, setup: Setup, adjust: Adjust = as_given, seconds: float | None = None) -> Done:
+        """Open a source for one pass, which waits for `start` so that outputs get its very first sample."""
 
-    def _check_free_to_wind(self) -> None:
-        if self.log or self.is_recording:
-            raise InputError("Stop the log or the recording first: each runs through the capture once.")
+        def command() -> None:
+            self._replace(run := self._new_run(setup, adjust, once=True, seconds=seconds), consent=False)
+            run.running()
 
-    def _rewind(self) -> None:
-        self._sought = None
-        self.transport.seek(0.0)
-        self.transport.play()
+        return self._do(command)
 
-    def _running(self) -> Pipeline:
-        if not self.pipeline or self.state != "running":
-            raise InputError("No source is running.")
-        return self.pipeline
+    def start(self) -> Done:
+        return self._on_run(lambda run: setattr(run, "held_back", False))
 
-    def _run(self) -> None:
-        for user in self._after:
-            user.join()
-        self._after = ()
-        start: float | None = 0.0
+    def finish(self) -> Done:
+        """Acquire no more. What has arrived is still metered, logged and recorded."""
+        return self._on_run(lambda run: run.running().stop())
+
+    def release(self, *, consent: bool = False) -> Done:
+        """End the run at once, and let go of its device."""
+        return self._do(lambda: self._end_run(consent))
+
+    def retune(self, setup: Setup) -> Done:
+        """The channels, calibration and meter settings of `setup`, for the same source."""
+        return self._on_run(lambda run: run.retune(setup))
+
+    def turn(self, scenario: Scenario) -> Done:
+        """Change the simulator as it runs."""
+
+        def command(run: Run) -> Done:
+            if not isinstance(run.source, Simulator):
+                raise InputError("Only the simulator has knobs.")
+            return self._slow_work.submit(run.source.update, scenario)
+
+        return self._on_run(command)
+
+    # The tape
+
+    def play(self, playing: bool) -> Done:
+        return self._on_run(lambda run: run.transport.play(playing))
+
+    def set_tape(self, speed: float, loop: bool) -> Done:
+        def command(run: Run) -> None:
+            run.transport.speed, run.transport.loop = speed, loop
+
+        return self._on_run(command)
+
+    def seek(self, seconds: float) -> Done:
+        return self._on_run(lambda run: run.seek(seconds))
+
+    def step(self, forward: bool) -> Done:
+        return self._on_run(lambda run: run.step(forward))
+
+    # Results
+
+    def reset_statistics(self) -> Done:
+        return self._on_run(lambda run: run.history.reset_statistics())
+
+    def run_energy(self, running: bool) -> Done:
+        return self._on_run(lambda run: run.history.run_energy(running))
+
+    def reset_energy(self) -> Done:
+        return self._on_run(lambda run: run.history.reset_energy())
+
+    def attach(self, sink: Sink) -> Done:
+        """It gets every reading from now on, and is closed at the end of the pass."""
+        return self._on_run(lambda run: run.writers.sinks.attached.append(sink))
+
+    def start_log(
+        self, path: Path, keys: Sequence[str], overwrite: bool = False, form: str | None = None
+    ) -> Done:
+        return self._on_run(lambda run: run.start_log(path, form or format_of(path, "csv"), keys, overwrite))
+
+    def stop_log(self) -> Done:
+        return self._on_run(lambda run: run.writers.stop_log())
+
+    def start_recording(self, path: Path, overwrite: bool = False) -> Done:
+        return self._on_run(lambda run: run.start_recording(path, overwrite))
+
+    def stop_recording(self) -> Done:
+        def command(run: Run) -> Done | None:
+            if not (recorder := run.writers.recorder):
+                return None
+            recorder.stop()
+            return self._slow_work.submit(recorder.join)
+
+        return self._on_run(command)
+
+    def save(self, write: Callable[[], None], path: Path | None = None) -> Done:
+        """Run `write` on another thread, unless its `path` is being read or written."""
+
+        def command() -> Done:
+            if path and self._run:
+                self._run.check_free(path, overwrite=True)
+            return self._slow_work.submit(write)
+
+        return self._do(command)
+
+    def save_report(self, path: Path, reading: Reading, word: Callable[[str], str] = str) -> Done:
+        """Of the run so far, with the waveforms of `reading`."""
+
+        def command(run: Run) -> Done:
+            status = self._publish()
+            if not (status.account and status.reading and status.reading.wiring == reading.wiring):
+                raise InputError("There is no reading yet.")
+            run.check_free(path, overwrite=True)
+            account = dataclasses.replace(status.account, setup=status.setup)
+            page = partial(make_report, account, reading, run.history.copy(), status.faults, word)
+            return self._slow_work.submit(lambda: write_whole(path, page()))
+
+        return self._on_run(command)
+
+    # The instrument's own thread
+
+    def _do(self, command: _Command) -> Done:
+        done = Done()
+        with self._accepting:
+            if self._closed:
+                done.set_exception(InputError("The instrument is closed."))
+            else:
+                self._commands.put((command, done))
+        return done
+
+    def _on_run(self, command: Callable[[Run], Done | None]) -> Done:
+        def with_run() -> Done | None:
+            if not self._run:
+                raise InputError("No source is running.")
+            return command(self._run)
+
+        return self._do(with_run)
+
+    def _new_run(
+        self,
+        setup: Setup,
+        adjust: Adjust,
+        once: bool = False,
+        seconds: float | None = None,
+        after: Sequence[DeviceUser] = (),
+    ) -> Run:
+        complain, tell = (partial(self._tell, is_fault=is_fault) for is_fault in (True, False))
+        return Run(setup, adjust, complain, tell, once=once, seconds=seconds, after=after)
+
+    def _tell(self, text: str, is_fault: bool) -> None:
+        self._told.put((text, is_fault))
+
+    def _replace(self, run: Run, consent: bool) -> None:
+        self._end_run(consent)
+        self._run, self._run_number = run, self._run_number + 1
+
+    def _end_run(self, consent: bool) -> None:
+        if self._run:
+            if (writing := self._run.status().writing) and not consent:
+                raise WouldEnd(writing)
+            self._run.end()
+
+    def _serve(self) -> None:
+        rest = math.inf
+        while True:
+            with suppress(queue.Empty):
+                entry = self._commands.get(timeout=min(rest, _LONGEST_REST))
+                while entry:  # all that wait, so that of many seeks only the last is made
+                    self._execute(*entry)
+                    entry = self._commands.get_nowait()
+                break
+            rest = self._run.work() if self._run else math.inf
+            self._publish()
+        self._end_run(consent=True)
+        self._slow_work.shutdown()
+        self._publish()
+
+    def _execute(self, command: _Command, done: Done) -> None:
         try:
-            while start is not None and not self._stopping:
-                self._one_pass(start)
-                assert self.info
-                duration = self.latest.duration if self.latest else 0.0
-                start = None if self.info.live else self.transport.next_start(max(duration, 0.05))
-            self.state = "ended"
-        except Exception as error:  # the panel shows it; a thread has nobody else to tell
-            self.error, self.state = error, "failed"
-        finally:
-            self.stop_log()
+            slow = command()
+        except Exception as error:
+            self._settle(done, error)
+            return
+        if slow:
+            slow.add_done_callback(partial(self._hand_back, done))
+        else:
+            self._settle(done, None)
 
-    def _one_pass(self, start: float) -> None:
-        first_pass = self.pipeline is None
-        adjust = self.adjust if first_pass else as_given
-        with Pipeline(
-            self.setup, self._messages.put, source=self.source, adjust=adjust, start=start
-        ) as pipeline:
-            with self._lock:
-                self.pipeline, self.state = pipeline, "running"
-                self._log_waits &= start > 0
-                if first_pass:
-                    self.setup = pipeline.setup
-                if self._stopping:
-                    return
-            if not start:
-                self._begin_waiting_recording(pipeline)
-            metered_with: Setup | None = None
-            last_plan: Plan | None = None
-            for reading in pipeline.readings():
-                if not pipeline.info.live and not self.transport.admit(reading.duration):
-                    return
-                if pipeline.setup is not metered_with:
-                    metered_with = pipeline.setup
-                    self.history.restart()
-                    if pipeline.plan != last_plan:  # other channels or scales do not add up with the old
-                        self.history.reset_energy()
-                    last_plan = pipeline.plan
-                self._publish(reading, pipeline.plan, start)
-            with self._lock:
-                if not self._log_waits:
-                    self.stop_log()
+    def _hand_back(self, done: Done, slow: Done) -> None:
+        """By way of the queue, so that the status is renewed first."""
+        error = slow.exception()
+        self._do(lambda: None).add_done_callback(
+            lambda _: done.set_exception(error) if error else done.set_result(None)
+        )
 
-    def _begin_waiting_recording(self, pipeline: Pipeline) -> None:
-        if self._record_to:
-            try:
-                pipeline.record(*self._record_to)
-            except InputError as error:
-                self._messages.put(str(error))
-            self._record_to = None
+    def _settle(self, done: Done, error: Exception | None) -> None:
+        self._publish()
+        done.set_exception(error) if error else done.set_result(None)
 
-    def _publish(self, reading: Reading, plan: Plan, start: float) -> None:
-        self.history.add(reading)
-        self.metered = reading, plan
-        with self._lock:
-            if self._sought == start:
-                self._sought = None
-            try:
-                if self.log and not self._log_waits:
-                    self.log.add(reading)
-            except (InputError, OSError) as error:
-                self._messages.put(f"{error} The log has stopped; its rows so far are kept.")
-                self.stop_log()
+    def _publish(self) -> Status:
+        status, notices = self._run.status() if self._run else Status(), self.status.notices
+        while not self._told.empty():
+            text, is_fault = self._told.get()
+            number = notices[-1].number + 1 if notices else 1
+            notice = Notice(number, self._run_number, datetime.now(), as_note(text), is_fault)
+            notices = (*notices[1 - _MOST_NOTICES :], notice)
+        self.status = dataclasses.replace(status, run=self._run_number, notices=notices)
+        return self.status

@@ -2,50 +2,60 @@
 
 import threading
 from collections.abc import Callable
+from contextlib import closing
 from pathlib import Path
 
 from acquisition import StreamInfo
-from acquisition.files import Recorder, RecordingError
+from acquisition.files import Recorder
+from acquisition.files.writing.safe_file import SafeFile, WriteError
+from acquisition.notes import as_note
 from acquisition.ring import Reader
-from app.errors import InputError
 
 
-class Recording:
-    """Making one creates the file. If writing fails, the recording ends with a message and nothing else does."""
+class RecordingThread:
+    """If writing fails, the recording ends with a message and nothing else does."""
 
     def __init__(
         self, path: Path, info: StreamInfo, setup: str, overwrite: bool, tell: Callable[[str], None]
     ) -> None:
+        self.file = SafeFile(path, overwrite)
         try:
-            self._recorder = Recorder(path, info, setup=setup, overwrite=overwrite)
-        except RecordingError as error:
-            raise InputError(str(error)) from error
-        self.path, self._rate, self._tell = path, info.rate, tell
-        self.active = True
-        self.failed = False
+            self._recorder = Recorder(self.file, info, setup=setup)
+        except BaseException:
+            self.file.close()
+            raise
+        self._rate, self._tell = info.rate, tell
+        self.worth_keeping = False
+        """Set once the run has a reading. Only then do the samples take the place of an old file."""
+        self._stopping = threading.Event()
+        self.failed = self.done = False
         self._reader: Reader | None = None
-        self._lock = threading.Lock()
         self._thread = threading.Thread(target=self._run, name="recorder", daemon=True)
 
     @property
     def seconds(self) -> float:
         return float(self._recorder.samples_written / self._rate)
 
+    @property
+    def stopping(self) -> bool:
+        return self._stopping.is_set()
+
+    @property
+    def waiting(self) -> bool:
+        return not (self._reader or self.stopping)
+
     def start(self, reader: Reader) -> None:
-        with self._lock:
-            if not self.active:
-                reader.close()
-                return
-            self._reader = reader
-            self._thread.start()
+        self._reader = reader
+        self._thread.start()
 
     def stop(self) -> None:
         """Write what has arrived, then close. Does not wait."""
-        with self._lock:
-            if self._reader:
-                self._reader.finish()
-            elif self.active:
-                self._close()
+        if self.waiting:
+            self.file.close()
+            self.done = True
+        elif self._reader and not self.stopping:
+            self._reader.finish()
+        self._stopping.set()
 
     def join(self) -> None:
         if self._reader:
@@ -54,21 +64,19 @@ class Recording:
     def _run(self) -> None:
         assert self._reader
         try:
-            while block := self._reader.get():
-                self._recorder.write(block)
-        except RecordingError as error:
-            self._fail(error)
+            with closing(self._reader), closing(self._recorder):
+                while block := self._reader.get():
+                    self._recorder.write(block)
+                    self._publish()
+            self._stopping.wait()  # a file's last samples are here before they are metered
+            self._publish()
+        except WriteError as error:
+            self.failed = True
+            self._tell(as_note(error))
         finally:
-            self._reader.close()
-            self._close()
+            self.file.close()
+            self.done = True
 
-    def _close(self) -> None:
-        try:
-            self._recorder.close()
-        except RecordingError as error:
-            self._fail(error)
-        self.active = False
-
-    def _fail(self, error: RecordingError) -> None:
-        self.failed = True
-        self._tell(str(error))
+    def _publish(self) -> None:
+        if self.worth_keeping and self._recorder.samples_written:
+            self.file.publish()

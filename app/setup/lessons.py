@@ -7,16 +7,19 @@ from typing import Literal
 
 import msgspec
 
+from acquisition.notes import Note, as_note
 from acquisition.simulator import Scenario
 from app.errors import USER_ERRORS, InputError
 from app.setup.model import SimulatorSource
+from app.setup.preferences import config_folder
 from app.setup.tables import parse_toml, read_text, validate
-from app.storage import config_folder
 from meter import Quantity, Reading, quantities
 from meter.derived import window_lab
 from meter.derived.compensation import Compensation
 
-_COMPENSATORS = ("budeanu", "fryze", "Q_1", "kusters_moore")
+# The keys of figures that are no reading's, and the quantity that each stands for.
+_LAB = {f"lab.{name}.{key}": key for name in window_lab.TITLES for key in window_lab.QUANTITIES}
+_COMPENSATED = {f"compensation.{name}": "PF" for name in ("budeanu", "fryze", "Q_1", "kusters_moore")}
 
 
 class Figure(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
@@ -48,21 +51,18 @@ class Lesson(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tr
     def quantity(self, figure: Figure) -> Quantity:
         known = quantities(self.simulator().resolved().wiring, self.srf)
         plain = quantities()
-        known |= {
-            f"lab.{name}.{key}": plain[key] for name in window_lab.TITLES for key in window_lab.QUANTITIES
-        }
-        known |= {f"compensation.{name}": plain["PF"] for name in _COMPENSATORS}
+        known |= {key: plain[like] for key, like in (_LAB | _COMPENSATED).items()}
         if figure.key not in known:
-            raise InputError(f"there is no quantity {figure.key}; `nonsine quantities` lists them.")
+            raise InputError(Note(f"there is no quantity {figure.key}.", see="quantities"))
         return known[figure.key]
 
     def live_values(self, reading: Reading) -> list[float | None]:
         values = dict(reading.values)
-        wanted = {figure.key.partition(".")[0] for figure in self.figures}
-        if reading.cycles and "lab" in wanted:
+        wanted = {figure.key for figure in self.figures}
+        if reading.cycles and wanted & _LAB.keys():
             for name, outcome in window_lab.compare_windows(reading).items():
                 values |= {f"lab.{name}.{key}": value for key, value in outcome.values.items()}
-        if reading.cycles and "compensation" in wanted and (values.get("S") or values.get("L1.S")):
+        if reading.cycles and wanted & _COMPENSATED.keys() and (values.get("S") or values.get("L1.S")):
             values |= {f"compensation.{each.theory}": each.PF for each in Compensation(reading).suggestions}
         return [values.get(figure.key) for figure in self.figures]
 
@@ -71,7 +71,7 @@ def own_lessons_folder() -> Path:
     return config_folder() / "lessons"
 
 
-def load_lessons() -> tuple[dict[str, Lesson], list[str]]:
+def load_lessons() -> tuple[dict[str, Lesson], list[Note]]:
     """Ours and then the teacher's own, by file name; and what is wrong with those that do not load."""
     own = own_lessons_folder()
     found: list[Traversable] = sorted((files("resources") / "lessons").iterdir(), key=lambda file: file.name)
@@ -81,14 +81,17 @@ def load_lessons() -> tuple[dict[str, Lesson], list[str]]:
             try:
                 lessons[file.name[:-5]] = _load(file)
             except USER_ERRORS as error:
-                problems.append(str(error) if file.name in str(error) else f"{file.name}: {error}")
+                problems.append(as_note(error))
     return lessons, problems
 
 
 def _load(file: Traversable) -> Lesson:
     text = read_text(file) if isinstance(file, Path) else file.read_text(encoding="utf-8")
     lesson = validate(parse_toml(text, file.name), Lesson, file.name)
-    lesson.simulator().resolved()
-    for figure in lesson.figures:
-        lesson.quantity(figure)
+    try:
+        lesson.simulator().resolved()
+        for figure in lesson.figures:
+            lesson.quantity(figure)
+    except USER_ERRORS as error:
+        raise InputError(as_note(error).about(file.name)) from error
     return lesson

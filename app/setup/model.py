@@ -11,10 +11,10 @@ from msgspec.structs import replace
 from acquisition import Source
 from acquisition.devices import NiDaq, NiDaqSettings, SoundCard, SoundCardSettings
 from acquisition.files import open_capture
+from acquisition.files.writing.safe_file import WriteError, write_whole
 from acquisition.simulator import Scenario, Simulator, preset, presets
 from app.errors import InputError
 from app.setup.tables import parse_toml, read_text, validate
-from app.storage import write_atomically
 from meter import Correction, Settings
 
 VERSION = 1
@@ -102,7 +102,10 @@ class Setup(_Table, frozen=True, kw_only=True):
         return tomli_w.dumps({"version": VERSION} | _for_toml(msgspec.to_builtins(self)))
 
     def save(self, path: Path | str) -> None:
-        write_atomically(Path(path), self.to_toml())
+        try:
+            write_whole(Path(path), self.to_toml())
+        except WriteError as error:
+            raise InputError(*error.args) from error
 
 
 def parse_setup(text: str, origin: str) -> Setup:

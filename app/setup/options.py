@@ -60,9 +60,9 @@ class Options:
     def for_live_source(self, preset: str | None) -> Setup:
         """The preset if one is named, else the setup's own source."""
         if self.rate is not None and not 0 < self.rate < math.inf:
-            raise InputError(f"--rate must be above zero, not {self.rate:g}.")
+            raise InputError(f"The rate must be above zero, not {self.rate:g}.")
         if preset and self.setup_file:
-            raise InputError("Give either --preset or --setup: each names a source.")
+            raise InputError("Give either a preset or a setup: each names a source.")
         base = self.base or Setup()
         source = SimulatorSource(preset=preset) if preset else base.source
         if self.rate is not None and isinstance(source, SimulatorSource):

@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from acquisition import Channel, StreamInfo
 from acquisition.devices import SoundCardSettings
+from acquisition.notes import Note, cure
 from app.errors import InputError
 from app.setup.channel_names import kinds_of, lines_named, phase_sets, without_unit
 from app.setup.model import Calibration, Channels, Setup, SimulatorSource
@@ -33,7 +34,12 @@ class Plan:
     uncalibrated: bool
     """Some channel is in fractions of a converter's full scale, and no scale was given for it."""
     from_sound_card: bool
-    notes: tuple[str, ...] = dataclasses.field(compare=False)
+    summary: str = dataclasses.field(compare=False)
+    assumptions: tuple[str, ...] = dataclasses.field(compare=False)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self.summary, *self.assumptions
 
     @property
     def rows(self) -> list[int]:
@@ -79,10 +85,25 @@ def make_plan(info: StreamInfo, setup: Setup) -> Plan:
             raise InputError(f"{info.name}: {channel.name} cannot be corrected: its {error}.") from error
     notes += [_unscaled_note(named, *case) for case, named in unscaled.items()]
     from_sound_card = isinstance(setup.source, SoundCardSettings)
-    notes.insert(0, _summary(wiring, names, len(voltages), corrections))
+    summary = _summary(wiring, names, len(voltages), corrections)
     return Plan(
-        wiring, voltages, currents, names, tuple(corrections), uncalibrated, from_sound_card, tuple(notes)
+        wiring,
+        voltages,
+        currents,
+        names,
+        tuple(corrections),
+        uncalibrated,
+        from_sound_card,
+        summary,
+        tuple(notes),
     )
+
+
+def spelled_out(setup: Setup, plan: Plan) -> Setup:
+    """With nothing left to a preset or to an automatic choice."""
+    if isinstance(setup.source, SimulatorSource):
+        setup = replace(setup, source=replace(setup.source, scenario=setup.source.resolved()))
+    return replace(setup, channels=plan.as_channels(setup.channels))
 
 
 def describe(channel: Channel) -> str:
@@ -152,9 +173,11 @@ def _choose(info: StreamInfo, wanted: Channels) -> tuple[Rows, Rows, list[str]]:
     ):
         return voltages, currents, notes
     raise ChoiceNeeded(
-        f"Cannot tell which channels of {info.name} to meter. {_listing(info)}\n"
-        "Give --voltage and --current (names or numbers, or none), and --voltage-scale and --current-scale "
-        "for probes."
+        Note(
+            f"Cannot tell which channels of {info.name} to meter. {_listing(info)}",
+            cure("voltage", "current"),
+            cure("voltage_scale", "current_scale", condition="For probes"),
+        )
     )
 
 
@@ -181,11 +204,17 @@ def _wiring(
             kind = "1p2w"
         elif counts[0] in (0, 3) and counts[1] in (0, 3, 4):
             kind = "3p4w"
-            notes.append("Four wires are assumed; with no neutral, give --wiring 3p3w.")
+            notes.append(
+                Note("Four wires are assumed.", cure("wiring", condition="With no neutral", value="3p3w"))
+            )
         else:
             raise ChoiceNeeded(
-                f"Cannot tell the wiring from {counts[0]} voltage(s) and {counts[1]} current(s). "
-                "Choose other channels, or give --wiring: 1p3w and 3p3w both take two of each."
+                Note(
+                    f"Cannot tell the wiring from {counts[0]} voltage(s) and {counts[1]} current(s): "
+                    "1p3w and 3p3w both take two of each.",
+                    cure("wiring"),
+                    cure("voltage", "current", condition="For other channels"),
+                )
             )
     lines = wanted.current_lines or ()
     if kind == "3p3w" and not lines and len(currents) == 2:
@@ -218,11 +247,13 @@ def _summary(wiring: Wiring, names: Sequence[str], voltages: int, corrections: S
     return text + "."
 
 
-def _unscaled_note(names: list[str], unit: str, own_unit: str, has_full_scale: bool) -> str:
-    cure = f"give --{_WORDS[unit]}-scale or a calibration"
+def _unscaled_note(names: list[str], unit: str, own_unit: str, has_full_scale: bool) -> Note:
+    scale = f"{_WORDS[unit]}_scale"
     they_are = f"{', '.join(names)} {'is' if len(names) == 1 else 'are'}"
     if own_unit:
-        return f"{they_are} in {own_unit}, taken as 1 {unit} per {own_unit}: {cure}."
+        return Note(f"{they_are} in {own_unit}, taken as 1 {unit} per {own_unit}.", cure(scale))
     if has_full_scale:
-        return f"{they_are} uncalibrated, in fractions of full scale (FS) and not in {unit}: {cure}."
-    return f"{they_are} without a unit, and taken as {unit}; otherwise {cure}."
+        return Note(
+            f"{they_are} uncalibrated, in fractions of full scale (FS) and not in {unit}.", cure(scale)
+        )
+    return Note(f"{they_are} without a unit, and taken as {unit}.", cure(scale, condition="Otherwise"))

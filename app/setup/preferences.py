@@ -1,13 +1,16 @@
 """What the panel remembers from one run to the next."""
 
 import json
+import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
+from platformdirs import user_config_path
+
+from acquisition.files.writing.safe_file import write_whole, writing
 from app.errors import InputError
 from app.setup.model import Setup, load_setup
-from app.storage import config_folder, write_atomically
 
 LAST_SETUP = "last-setup.toml"
 LAST_DEVICE = "last-device.toml"
@@ -15,11 +18,18 @@ LAST_DEVICE = "last-device.toml"
 _T = TypeVar("_T")
 
 
-class Preferences:
-    """Trouble with its files is told, and never stops the panel. Without `lasting` it touches no file."""
+def config_folder() -> Path:
+    return Path(os.environ.get("NONSINE_CONFIG_DIR") or user_config_path("nonsine", appauthor=False))
 
-    def __init__(self, tell: Callable[[str], None], lasting: bool = True) -> None:
-        self._tell, self._lasting = tell, lasting
+
+class Preferences:
+    """Trouble with its files never stops the panel. `later` runs a write; without it, no file is touched."""
+
+    def __init__(
+        self, tell: Callable[[str], None], later: Callable[[Callable[[], None]], object] | None
+    ) -> None:
+        self._tell, self._later = tell, later
+        self._setups: dict[str, Setup] = {}
         self._choices: dict[str, Any] = self._read("panel.json", _load_choices) or {}
 
     def get(self, key: str, default: _T) -> _T:
@@ -36,15 +46,16 @@ class Preferences:
         self._write("panel.json", json.dumps(self._choices, indent=1))
 
     def setup(self, name: str) -> Setup | None:
-        return self._read(name, load_setup)
+        return self._setups.get(name) or self._read(name, load_setup)
 
     def keep_setup(self, name: str, setup: Setup) -> None:
+        self._setups[name] = setup
         self._write(name, setup.to_toml())
 
     def _read(self, name: str, load: Callable[[Path], _T]) -> _T | None:
         path = config_folder() / name
         try:
-            return load(path) if self._lasting and path.exists() else None
+            return load(path) if self._later and path.exists() else None
         except (ValueError, OSError) as error:
             self._tell(f"{error} {self._set_aside(path)}")
             return None
@@ -56,18 +67,20 @@ class Preferences:
         try:
             path.rename(aside)
         except OSError:
-            self._lasting = False
+            self._later = None
             return "Nothing is remembered this time."
         return f"It is kept as {aside.name}."
 
     def _write(self, name: str, text: str) -> None:
-        if not self._lasting:
-            return
-        try:
-            config_folder().mkdir(parents=True, exist_ok=True)
-            write_atomically(config_folder() / name, text)
-        except (InputError, OSError) as error:
-            self._tell(f"The panel cannot remember its state: {error}")
+        folder = config_folder()
+
+        def write() -> None:
+            with writing(folder):
+                folder.mkdir(parents=True, exist_ok=True)
+            write_whole(folder / name, text)
+
+        if self._later:
+            self._later(write)
 
 
 def _load_choices(path: Path) -> dict[str, Any]:

@@ -26,10 +26,10 @@ def wiring_hints(reading: Reading) -> list[str]:
     fundamentals = window.lines[:, window.cycles]
     V, I = fundamentals[: window.phases], fundamentals[window.phases : 2 * window.phases]
     if window.phases == 2:
-        hints = _split_phase_hints(V)
-    else:
-        hints = _voltage_hints(V, reading.wiring) + _current_hints(V, I, reading.wiring)
-    return hints + _direction_hints(reading, I, explained=any("current" in hint for hint in hints))
+        return _split_phase_hints(V) + _direction_hints(reading, I)
+    return _voltage_hints(V, reading.wiring) + (
+        _current_hints(V, I, reading.wiring) or _direction_hints(reading, I)
+    )
 
 
 def _all_alive(phasors: Phasors) -> bool:
@@ -95,10 +95,10 @@ def _current_hints(V: Phasors, I: Phasors, wiring: str) -> list[str]:
     return [f"{max(alike)[1]}: the three loads would then be alike."] if alike else []
 
 
-def _direction_hints(reading: Reading, I: Phasors, explained: bool) -> list[str]:
+def _direction_hints(reading: Reading, I: Phasors) -> list[str]:
     loaded = [k for k in range(len(I)) if abs(I[k]) > 0.05 * np.abs(I).max()]
     backward = [k for k in loaded if (reading[f"L{k + 1}.PF"] or 0) < _CLEARLY_NEGATIVE]
-    if explained or not backward:
+    if not backward:
         return []
     if backward == loaded:
         return [

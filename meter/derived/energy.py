@@ -81,6 +81,6 @@ class Energy:
         self.varh_fryze += Q_F * hours
         if not reading.cycles:
             self.seconds_unlocked += reading.duration
-        for prefix in catalogue.phase_prefixes(reading.wiring):
-            self.varh_budeanu += (reading[prefix + "budeanu.Q"] or 0.0) * hours
-            self.varh_Q_1 += (reading[prefix + "ieee1459.Q_1"] or 0.0) * hours
+        for place in catalogue.phases(reading.wiring):
+            self.varh_budeanu += (reading[place + "budeanu.Q"] or 0.0) * hours
+            self.varh_Q_1 += (reading[place + "ieee1459.Q_1"] or 0.0) * hours

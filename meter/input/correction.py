@@ -1,7 +1,6 @@
 """Undo what probes and converters did to a channel."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -10,7 +9,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from meter.arrays import Phasors, Reals
-from meter.windows import transform
 
 if TYPE_CHECKING:
     from scipy.interpolate import CubicHermiteSpline
@@ -44,6 +42,11 @@ class Correction:
         if any(low[0] >= high[0] for low, high in pairwise(self.response)):
             raise ValueError("the frequencies of a response must rise from row to row")
 
+    def split_delay(self, rate: float) -> tuple[int, float]:
+        """The delay in whole samples, and the seconds that are left."""
+        shift = round(self.delay * rate)
+        return shift, self.delay - shift / rate
+
     def factors(self, frequencies: Reals, delay: float) -> Phasors:
         """What to multiply lines by. Beyond the table its ends hold."""
         exponent = 2j * math.pi * delay * frequencies
@@ -70,50 +73,3 @@ class Correction:
         low = np.minimum(3 * np.maximum(before, after), 0)
         high = np.maximum(3 * np.minimum(before, after), 0)
         return CubicHermiteSpline(x, y, np.clip(CubicSpline(x, y)(x, 1), low, high))
-
-
-class Corrector:
-    """Corrections of all channels at one rate. Whole samples of delay are left to the stream, as `shifts`."""
-
-    def __init__(self, corrections: Sequence[Correction], rate: float) -> None:
-        self._corrections = corrections
-        self._rate = rate
-        self.shifts = [round(each.delay * rate) for each in corrections]
-        self._delays = [
-            each.delay - shift / rate for each, shift in zip(corrections, self.shifts, strict=True)
-        ]
-        self._scaled = [(row, each) for row, each in enumerate(corrections) if each.scale != 1 or each.offset]
-        self._filtered = [row for row, each in enumerate(corrections) if each.response or self._delays[row]]
-        self._limits = {
-            row: sorted((limit - each.offset) * each.scale for limit in each.limits)
-            for row, each in enumerate(corrections)
-            if each.limits
-        }
-
-    def scale(self, samples: Reals) -> None:
-        for row, each in self._scaled:
-            samples[row] -= each.offset
-            samples[row] *= each.scale
-
-    def clipped(self, scaled: Reals) -> tuple[int, ...]:
-        return tuple(
-            row
-            for row, (low, high) in self._limits.items()
-            if scaled[row].min() <= low or scaled[row].max() >= high
-        )
-
-    def equalise(self, scaled: Reals, weights: Reals, length: float, count: int) -> Reals:
-        """Turn the lines and add the change to the samples, so that it reaches every quantity."""
-        rows = self._filtered
-        if not rows:
-            return scaled
-        frequencies = np.arange(count, dtype=np.float64) * (self._rate / length)
-        factors = np.array([self._corrections[row].factors(frequencies, self._delays[row]) for row in rows])
-        gain_above = np.abs(factors[:, -1:])
-        change = (
-            transform.analyse(scaled[rows] * weights, length, count) * (factors - gain_above) * (2 / length)
-        )
-        change[:, 0] /= 2
-        corrected = scaled.copy()
-        corrected[rows] = scaled[rows] * gain_above + transform.synthesise(change, length, scaled.shape[1])
-        return corrected

@@ -20,6 +20,7 @@ from meter.theories import (
     sharon,
     shepherd_zakikhani,
     skopec_stec,
+    srf,
     totals,
 )
 
@@ -36,6 +37,7 @@ OF_A_PHASE = (
     bidirectional.THEORY,
     emanuel.THEORY,
     ieee1459.THEORY,
+    srf.THEORY,
 )
 OF_SPLIT_PHASE = (totals.THEORY, classical.SPLIT_PHASE_THEORY, fbd.THEORY)
 OF_THREE_PHASES = (

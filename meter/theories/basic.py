@@ -22,7 +22,14 @@ def from_samples(p: Phase) -> Values:
 
 
 FREQUENCY = Quantity(
-    "f", "f", "Hz", "Frequency of the voltage's fundamental", "cycles / duration", "IEEE 1459-2010"
+    "f",
+    "f",
+    "Hz",
+    "Frequency of the voltage's fundamental",
+    "cycles / duration",
+    "IEEE 1459-2010",
+    needs="",
+    name="f",
 )
 
 THEORY = Theory(
@@ -30,17 +37,17 @@ THEORY = Theory(
     title="Basic",
     source="IEEE 1459-2010",
     quantities=(
-        Quantity("V", "V", "V", "Rms voltage, at full bandwidth", "√mean(v²)"),
-        Quantity("I", "I", "A", "Rms current, at full bandwidth", "√mean(i²)"),
+        Quantity("V", "V", "V", "Rms voltage, at full bandwidth", "√mean(v²)", needs="V"),
+        Quantity("I", "I", "A", "Rms current, at full bandwidth", "√mean(i²)", needs="I"),
         Quantity("P", "P", "W", "Active power, positive into the load", "mean(v·i)"),
         Quantity("S", "S", "VA", "Apparent power", "V·I"),
         Quantity("PF", "PF", "", "Power factor, with the sign of P", "P / S"),
-        Quantity("V_dc", "V_dc", "V", "Mean voltage", "mean(v)"),
-        Quantity("I_dc", "I_dc", "A", "Mean current", "mean(i)"),
-        Quantity("V_peak", "V_pk", "V", "Largest voltage sample", "max |v|"),
-        Quantity("I_peak", "I_pk", "A", "Largest current sample", "max |i|"),
-        Quantity("V_crest", "CF_V", "", "Crest factor of the voltage", "V_pk / V"),
-        Quantity("I_crest", "CF_I", "", "Crest factor of the current", "I_pk / I"),
+        Quantity("V_dc", "V_dc", "V", "Mean voltage", "mean(v)", needs="V"),
+        Quantity("I_dc", "I_dc", "A", "Mean current", "mean(i)", needs="I"),
+        Quantity("V_peak", "V_pk", "V", "Largest voltage sample", "max |v|", needs="V"),
+        Quantity("I_peak", "I_pk", "A", "Largest current sample", "max |i|", needs="I"),
+        Quantity("V_crest", "CF_V", "", "Crest factor of the voltage", "V_pk / V", needs="V"),
+        Quantity("I_crest", "CF_I", "", "Crest factor of the current", "I_pk / I", needs="I"),
     ),
     from_samples=from_samples,
 )

@@ -45,10 +45,10 @@ THEORY = Theory(
     title="IEEE 1459",
     source="IEEE 1459-2010, as given by Campanhol, Silva and Goedtel, eqs. 3–23",
     quantities=(
-        Quantity("V_1", "V_1", "V", "Fundamental voltage", "rms of order 1"),
-        Quantity("I_1", "I_1", "A", "Fundamental current", "rms of order 1"),
-        Quantity("V_H", "V_H", "V", "Nonfundamental voltage, DC included", "√(V² − V_1²)"),
-        Quantity("I_H", "I_H", "A", "Nonfundamental current, DC included", "√(I² − I_1²)"),
+        Quantity("V_1", "V_1", "V", "Fundamental voltage", "rms of order 1", needs="V"),
+        Quantity("I_1", "I_1", "A", "Fundamental current", "rms of order 1", needs="I"),
+        Quantity("V_H", "V_H", "V", "Nonfundamental voltage, DC included", "√(V² − V_1²)", needs="V"),
+        Quantity("I_H", "I_H", "A", "Nonfundamental current, DC included", "√(I² − I_1²)", needs="I"),
         Quantity("S_1", "S_1", "VA", "Fundamental apparent power", "V_1·I_1"),
         Quantity("P_1", "P_1", "W", "Fundamental active power", "V_1·I_1·cos θ_1"),
         Q_1,
@@ -61,10 +61,20 @@ THEORY = Theory(
         Quantity("D_V", "D_V", "var", "Voltage distortion power", "V_H·I_1"),
         Quantity("D_H", "D_H", "var", "Harmonic distortion power", "√(S_H² − P_H²)"),
         Quantity(
-            "THD_V", "THD_V", "%", "Total distortion of the voltage, DC and noise included", "V_H / V_1"
+            "THD_V",
+            "THD_V",
+            "%",
+            "Total distortion of the voltage, DC and noise included",
+            "V_H / V_1",
+            needs="V",
         ),
         Quantity(
-            "THD_I", "THD_I", "%", "Total distortion of the current, DC and noise included", "I_H / I_1"
+            "THD_I",
+            "THD_I",
+            "%",
+            "Total distortion of the current, DC and noise included",
+            "I_H / I_1",
+            needs="I",
         ),
         Quantity("pollution", "S_N/S_1", "", "Harmonic pollution", "S_N / S_1"),
     ),

@@ -1,6 +1,7 @@
 """Symmetrical components of the fundamental."""
 
 import math
+from dataclasses import replace
 
 from meter.quantity import Quantity, Theory, Values, ratio
 from meter.theories.system import System
@@ -23,7 +24,7 @@ def from_lines(s: System) -> Values:
 
 def _quantities(X: str, unit: str, kind: str) -> tuple[Quantity, ...]:
     a, b, c = (f"{X}_L{line}" for line in (1, 2, 3))
-    return (
+    listed = (
         Quantity(f"{X}_pos", f"{X}^+", unit, f"Positive-sequence {kind}", f"|{a} + a·{b} + a²·{c}| / 3"),
         Quantity(f"{X}_neg", f"{X}^−", unit, f"Negative-sequence {kind}", f"|{a} + a²·{b} + a·{c}| / 3"),
         Quantity(f"{X}_zero", f"{X}^0", unit, f"Zero-sequence {kind}", f"|{a} + {b} + {c}| / 3"),
@@ -32,6 +33,7 @@ def _quantities(X: str, unit: str, kind: str) -> tuple[Quantity, ...]:
             f"{X}_zero_ratio", f"{X}^0/{X}^+", "%", f"Zero-sequence unbalance of the {kind}", f"{X}^0 / {X}^+"
         ),
     )
+    return tuple(replace(each, needs=X) for each in listed)
 
 
 THEORY = Theory(

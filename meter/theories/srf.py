@@ -6,6 +6,7 @@ that a PLL turns with the voltage, its fundamental is constant, and low-pass fil
 
 import cmath
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -106,7 +107,18 @@ class Srf:
         }
 
 
-THEORY: Theory[Phase] = Theory(
+def follower() -> Callable[[Phase], Values]:
+    srf: Srf | None = None
+
+    def advance(p: Phase) -> Values:
+        nonlocal srf
+        srf = srf or Srf(p.window.rate, p.window.frequency)
+        return srf.advance(p.window.samples[list(p.rows), p.window.inside])
+
+    return advance
+
+
+THEORY = Theory(
     name="srf",
     title="SRF method",
     source="Campanhol, Silva and Goedtel, eqs. 1–23",
@@ -121,7 +133,9 @@ THEORY: Theory[Phase] = Theory(
             "The paper's P, which misses DC and triplen harmonics",
             "mean(v_d·i_d + v_q·i_q) / 3",
         ),
-        Quantity("f", "f_PLL", "Hz", "Frequency of the phase-locked loop", "dθ/dt / 2π"),
+        Quantity("f", "f_PLL", "Hz", "Frequency of the phase-locked loop", "dθ/dt / 2π", needs="V"),
         *ieee1459.THEORY.quantities,
     ),
+    follower=follower,
+    setting="srf",
 )

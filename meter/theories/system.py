@@ -40,7 +40,7 @@ class Squares:
 
 
 class System:
-    def __init__(self, window: Window, phases: Sequence[Phase], settings: Settings) -> None:
+    def __init__(self, window: Window, phases: Sequence[Phase], settings: Settings, results: Values) -> None:
         self.window, self.phases, self.settings = window, phases, settings
         self.has_neutral = window.wiring.kind != "3p3w"
         self.squares = Squares(window.products, window)
@@ -48,7 +48,7 @@ class System:
         self.norm_u = root(self.squares.phase_voltages)
         self.norm_i = root(self.squares.line_currents)
         self.G_e = self.P / self.norm_u**2 if self.norm_u else 0.0
-        self.results: Values = {}
+        self.results = results
         """The keys computed so far, for theories that build on others."""
 
     @cached_property

@@ -19,7 +19,7 @@ THEORY = Theory(
     source="IEEE 1459-2010",
     quantities=(
         Quantity("P", "P", "W", "Active power of all phases", "Σ P_k"),
-        Quantity("I_N", "I_N", "A", "Rms current in the neutral, measured or derived", "‖Σ i_k‖"),
+        Quantity("I_N", "I_N", "A", "Rms current in the neutral, measured or derived", "‖Σ i_k‖", needs="I"),
     ),
     from_samples=from_samples,
 )

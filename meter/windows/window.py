@@ -8,13 +8,15 @@ from meter.arrays import Phasors, Reals
 from meter.input.wiring import Wiring
 from meter.quantity import root
 from meter.windows import transform
+from meter.windows.clock import NOMINAL_FREQUENCY, Cut
 
 _ROUNDING = 1e-13
 HIGHEST_SHARE_OF_RATE = 0.45
 
 
-def line_count(length: float, cycles: int, max_order: int) -> int:
-    return min(max_order * cycles, int(HIGHEST_SHARE_OF_RATE * length)) + 1
+def line_count(cut: Cut, rate: float, max_order: int) -> int:
+    cycles = cut.cycles or max(round(cut.length / rate * NOMINAL_FREQUENCY), 1)
+    return min(max_order * cycles, int(HIGHEST_SHARE_OF_RATE * cut.length)) + 1
 
 
 class Window:
@@ -23,33 +25,21 @@ class Window:
     `start` and `length` are in samples; `samples[:, 0]` has index `first`. Without `cycles` it is unlocked.
     """
 
-    def __init__(
-        self,
-        samples: Reals,
-        weights: Reals,
-        *,
-        first: int,
-        start: float,
-        length: float,
-        cycles: int,
-        rate: float,
-        wiring: Wiring,
-        max_order: int,
-    ) -> None:
-        self.samples, self.weights = samples, weights * (1 / length)
-        self.first, self.start, self.length = first, start, length
-        self.cycles, self.rate, self.wiring = cycles, rate, wiring
+    def __init__(self, cut: Cut, samples: Reals, rate: float, wiring: Wiring, max_order: int) -> None:
+        """`samples` are the cut's, equalised and wired."""
+        self.samples, self.weights = samples, cut.weights * (1 / cut.length)
+        self.first, self.start, self.length, self.inside = cut.first, cut.start, cut.length, cut.inside
+        self.cycles, self.rate, self.wiring = cut.cycles, rate, wiring
         self.phases = wiring.phases
-        self.frequency = cycles * rate / length
-        self.inside = slice(math.ceil(start) - first, math.ceil(start + length) - first)
+        self.frequency = cut.cycles * rate / cut.length
         weighted = samples * self.weights
         self.means: list[float] = samples.dot(self.weights).tolist()
         inside = samples[:, self.inside]
         self.peaks: list[float] = np.maximum(inside.max(axis=1), -inside.min(axis=1)).tolist()
         self.products: Reals = weighted @ samples.T
         """The mean of each row times each row."""
-        if cycles:
-            self._analyse(weighted, line_count(length, cycles, max_order))
+        if cut.cycles:
+            self._analyse(weighted, line_count(cut, rate, max_order))
 
     def _analyse(self, weighted: Reals, count: int) -> None:
         self.lines: Phasors = transform.analyse(weighted, self.length, count)

@@ -2,6 +2,7 @@
 
 import gc
 import os
+import sys
 
 
 def main() -> None:
@@ -12,6 +13,10 @@ def main() -> None:
 
     from ui.cli.commands import cli
     from ui.cli.console.spelling import tolerate_any_code_page
+    from ui.cli.console.standard_output import Guarded
+    from ui.cli.endings import exit_status
 
     tolerate_any_code_page()
-    cli(prog_name="nonsine")
+    sys.stdout = sys.stdout and Guarded(sys.stdout)
+    with exit_status():  # for --help and --version too
+        cli(prog_name="nonsine")

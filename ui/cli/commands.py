@@ -27,7 +27,7 @@ def without_command(
     if version:
         from importlib import metadata
 
-        print(f"nonsine {metadata.version('nonsine')}")
+        print(f"nonsine {metadata.version('nonsine')}", flush=True)
         raise typer.Exit
     if context.invoked_subcommand is None:
         from ui.cli.actions.launch import open_default_panel
@@ -97,7 +97,7 @@ def batch(
     overwrite: Overwrite = False,
 ) -> None:
     """Meter every capture in a folder into one table of means."""
-    from ui.cli.actions.captures import run_batch
+    from ui.cli.actions.batch import run_batch
 
     run_batch(options, places, form, output, listed(quantities) or (), recursive, jobs, overwrite)
 
@@ -132,7 +132,7 @@ def simulate(
     overwrite: Overwrite = False,
 ) -> None:
     """Write a preset's waveforms to a file."""
-    from ui.cli.actions.captures import run_simulate
+    from ui.cli.actions.simulate import run_simulate
 
     run_simulate(preset, seconds, rate, output, overwrite)
 

@@ -2,15 +2,14 @@
 
 import functools
 import inspect
-import os
-import sys
 from collections.abc import Callable
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
 from typer import Argument, Option
+
+from ui.cli.endings import exit_status
 
 if TYPE_CHECKING:
     from app.setup.options import Options
@@ -124,20 +123,10 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(function)
     def run(**arguments: Any) -> None:
-        from app.errors import USER_ERRORS
-
-        try:
+        with exit_status():
             if shared:
                 arguments["options"] = metering_options(**{name: arguments.pop(name) for name in shared})
             function(**arguments)
-        except USER_ERRORS as error:
-            print(f"Error: {error}", file=sys.stderr)
-            raise typer.Exit(2) from None
-        except KeyboardInterrupt:
-            print("Cancelled. What was written so far is kept.", file=sys.stderr)
-            raise typer.Exit(130) from None
-        except BrokenPipeError:  # the reader, such as head, has had enough
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
     parameters = [*(p for name, p in own.items() if name != "options"), *shared.values()]
     parameters = [p.replace(kind=inspect.Parameter.KEYWORD_ONLY) for p in parameters]

@@ -53,7 +53,8 @@ def run_panel(setup: Setup | None, adjust: Adjust, screenshot: Path | None) -> N
     application = make_application()
     bench = Bench(setup, adjust if setup else as_given, remember=screenshot is None)
     window = open_window(bench)
-    signal.signal(signal.SIGINT, lambda *_: application.exit())
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: application.exit())
     try:
         if screenshot:
             _photograph(application, window, screenshot)
@@ -67,7 +68,7 @@ def _photograph(application: QApplication, window: "Window", path: Path) -> None
     from ui.panel.plots.picture import save_png
 
     def look() -> None:
-        if window.bench.instrument.error or (window.tabs.frames_drawn and not window.tabs.view.excuse.text()):
+        if window.bench.status.error or (window.tabs.frames_drawn and not window.tabs.view.excuse.text()):
             timer.stop()
             QTimer.singleShot(300, application.exit)
 
@@ -76,8 +77,8 @@ def _photograph(application: QApplication, window: "Window", path: Path) -> None
     timer.timeout.connect(look)
     timer.start()
     application.exec()
-    if error := window.bench.instrument.error:
+    if error := window.bench.status.error:
         raise error
     if not window.bench.snapshot:
         raise InputError("The panel was closed before its first reading.")
-    save_png(window.grab(), path)
+    save_png(window.grab().toImage(), path)

@@ -4,25 +4,30 @@ import html
 from collections.abc import Callable
 from functools import partial
 from importlib.metadata import version
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QApplication, QMenu, QSizePolicy, QToolBar, QToolButton, QWidget
+from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QSizePolicy, QToolBar, QToolButton, QWidget
 
 from acquisition.simulator import presets
-from app.display.sections import sections
+from app.display.sections import places, sections
 from app.setup import SimulatorSource
+from meter import Settings
+from meter.quantity import Place
 from ui.panel.actions import saving
+from ui.panel.actions.opening import Opener
 from ui.panel.dialogs.prompts import inform
 from ui.panel.dialogs.settings import SettingsDialog
+from ui.panel.parts.docks import Docks
+from ui.panel.parts.lessons import Lessons
 from ui.panel.parts.notices import all_notes
-from ui.panel.state.bench import MODES, prefixes
+from ui.panel.parts.replay import Replay
+from ui.panel.parts.tabs import Tabs
+from ui.panel.state.bench import MODES, Bench
 from ui.panel.views import VIEWS
 from ui.panel.views.base import LOG_SPECTRA
 from ui.panel.widgets.controls import Choice
-
-if TYPE_CHECKING:
-    from ui.panel.window import Window
 
 _ABOUT = (
     "A power analyzer that shows every rival power theory side by side. MIT licence.\n\n"
@@ -30,11 +35,22 @@ _ABOUT = (
 )
 
 
+class Parts(NamedTuple):
+    """What the commands work."""
+
+    opener: Opener
+    tabs: Tabs
+    replay: Replay
+    docks: Docks
+    lessons: Lessons
+    restyle: Callable[[], None]
+
+
 class Commands:
     """`actions` go by their titles, without & and …."""
 
-    def __init__(self, window: "Window") -> None:
-        self._window, self._bench = window, window.bench
+    def __init__(self, window: QMainWindow, bench: Bench, parts: Parts) -> None:
+        self._window, self._bench, self._parts = window, bench, parts
         self.actions: dict[str, QAction] = {}
         for title, fill in (
             ("&File", self._file),
@@ -61,14 +77,14 @@ class Commands:
     def _switch(self, menu: QMenu, title: str, key: str, default: bool, keys: str = "") -> None:
         def flip() -> None:
             self._bench.preferences.set(key, action.isChecked())
-            self._window.restyle_all()
+            self._parts.restyle()
 
         action = self._add(menu, title, flip, keys, checkable=True)
         action.setChecked(self._bench.preferences.get(key, default))
 
     def _file(self, menu: QMenu) -> None:
         window, bench = self._window, self._bench
-        self._add(menu, "&Open…", window.opener.ask_for_files, "Ctrl+O")
+        self._add(menu, "&Open…", self._parts.opener.ask_for_files, "Ctrl+O")
         self.recent = menu.addMenu("Open &recent")
         self.recent.aboutToShow.connect(self._list_recent)
         self._add(menu, "&Save the setup…", lambda: saving.save_setup(window, bench), "Ctrl+S")
@@ -79,7 +95,7 @@ class Commands:
         self._add(
             menu,
             "Save the &view as PNG…",
-            lambda: saving.save_picture(window, bench),
+            lambda: saving.save_picture(window, bench, window.grab(), "view"),
             "Ctrl+Shift+S",
         )
         self._add(menu, "Copy the view's &tables", self._copy, "Ctrl+C")
@@ -87,7 +103,7 @@ class Commands:
         self._add(menu, "&Quit", window.close, "Ctrl+Q")
 
     def _source(self, menu: QMenu) -> None:
-        opener = self._window.opener
+        opener = self._parts.opener
         self.sources = QMenu(self._window)
         self.sources.aboutToShow.connect(self._list_presets)
         self.sources.setTitle("&Change to")
@@ -95,15 +111,10 @@ class Commands:
         self._add(menu, "&Device…", opener.device, "Ctrl+D")
         self._add(menu, "C&hannels…", opener.channels, "Ctrl+I")
         self._add(menu, "Cali&brate…", opener.calibration)
-        self._add(
-            menu,
-            "&Restart",
-            lambda: opener.guarded(self._bench.restart, "Restarting"),
-            "F5",
-        )
+        self._add(menu, "&Restart", self._bench.restart, "F5")
         menu.addSeparator()
-        self._add(menu, "One window back", lambda: self._window.replay.step(False), ",")
-        self._add(menu, "One window on", lambda: self._window.replay.step(True), ".")
+        self._add(menu, "One window back", lambda: self._parts.replay.step(False), ",")
+        self._add(menu, "One window on", lambda: self._parts.replay.step(True), ".")
 
     def _meter(self, menu: QMenu) -> None:
         bench = self._bench
@@ -115,27 +126,27 @@ class Commands:
         self._add(menu, "&Settings…", lambda: SettingsDialog(self._window, bench), "Ctrl+M")
 
     def _view(self, menu: QMenu) -> None:
-        window = self._window
+        parts = self._parts
         views = menu.addMenu("&Go to")
         for k, (key, view) in enumerate(VIEWS.items(), 1):
-            self._add(views, view.title, partial(window.tabs.select, key), f"Ctrl+{k % 10}")
+            self._add(views, view.title, partial(parts.tabs.select, key), f"Ctrl+{k % 10}")
         self.theories = menu.addMenu("&Theories shown")
         self.theories.aboutToShow.connect(self._list_theories)
         self._switch(menu, "Lo&garithmic spectra", LOG_SPECTRA, True, "G")
         self._switch(menu, "&Cursors", "cursors", False, "C")
         menu.addSeparator()
         for title, keys in (("Knobs", "K"), ("Lessons", "L")):
-            self._add(menu, f"&{title}", partial(window.toggle_dock, title), keys, checkable=True)
-        self._add(menu, "Previous lesson", partial(window.lessons.turn_page, -1), "PgUp")
-        self._add(menu, "Next lesson", partial(window.lessons.turn_page, 1), "PgDown")
+            self._add(menu, f"&{title}", partial(parts.docks.toggle, title), keys, checkable=True)
+        self._add(menu, "Previous lesson", partial(parts.lessons.turn_page, -1), "PgUp")
+        self._add(menu, "Next lesson", partial(parts.lessons.turn_page, 1), "PgDown")
         menu.addSeparator()
         self._switch(menu, "L&ight theme", "light", False, "T")
         self._switch(menu, "&Projector mode", "projector", False, "F9")
-        self._add(menu, "&Full screen", window.toggle_full_screen, "F11")
+        self._add(menu, "&Full screen", self._toggle_full_screen, "F11")
 
     def _help(self, menu: QMenu) -> None:
         window = self._window
-        self._add(menu, "&Notes on this source", lambda: inform(window, all_notes(self._bench)), "F1")
+        self._add(menu, "&Notes on this source", lambda: inform(window, all_notes(self._bench.status)), "F1")
         self._add(menu, "&About", lambda: inform(window, f"nonsine {version('nonsine')}\n\n{_ABOUT}"))
 
     def _make_toolbar(self) -> None:
@@ -149,7 +160,7 @@ class Commands:
             bar.addAction(self.actions[name]) if name else bar.addSeparator()
         self.actions["Open"].setIconText("Open…")
         self.button("Record").setObjectName("alarm")
-        self.phase = Choice({}).when_chosen(lambda prefix: self._look("prefix", prefix))
+        self.phase = Choice({}).when_chosen(lambda place: self._look("place", Place(place)))
         self._phase_action = bar.addWidget(self.phase)
         self.mode = Choice(MODES).when_chosen(lambda mode: self._look("mode", mode))
         self.mode.setToolTip("What the readouts and the theories' tables show")
@@ -166,13 +177,13 @@ class Commands:
 
     def refresh(self) -> None:
         """The controls follow the instrument, which can also end a log or a capture by itself."""
-        bench, instrument, actions = self._bench, self._bench.instrument, self.actions
+        bench, status, actions = self._bench, self._bench.status, self.actions
         checked = {
             "Hold": bench.held,
-            "Record": instrument.is_recording,
-            "Log": instrument.log is not None,
+            "Record": status.recording is not None,
+            "Log": status.log is not None,
             "Reference": bench.reference is not None,
-            **{title: not dock.isHidden() for title, dock in self._window.docks.items()},
+            **{title: not dock.isHidden() for title, dock in self._parts.docks.by_title.items()},
         }
         for name, state in checked.items():
             actions[name].setChecked(state)
@@ -180,33 +191,36 @@ class Commands:
         for name in ("Hold", "Record", "Log", "Reference", "Report"):
             actions[name].setEnabled(bench.snapshot is not None)
         for name in ("One window back", "One window on"):
-            actions[name].setEnabled(bench.is_capture)
+            actions[name].setEnabled(bench.status.is_capture)
         for name in ("Previous lesson", "Next lesson"):
             actions[name].setEnabled(checked["Lessons"])
         actions["Channels"].setEnabled(bench.scenario is None)
-        actions["Calibrate"].setEnabled(bench.is_device)
-        offered = prefixes(bench.snapshot.reading.wiring) if bench.snapshot else ("",)
-        self.phase.offer({prefix: prefix.rstrip(".").capitalize() for prefix in offered}, bench.prefix)
+        actions["Calibrate"].setEnabled(bench.status.is_device)
+        offered = places(bench.snapshot.reading.wiring) if bench.snapshot else (Place.ONLY,)
+        self.phase.offer({place.value: place.label for place in offered}, bench.place)
         self._phase_action.setVisible(len(offered) > 1)
         self.mode.select(bench.mode)
         self._name_source()
 
     def _name_source(self) -> None:
-        source, info = self._bench.instrument.setup.source, self._bench.instrument.info
-        name = source.title if isinstance(source, SimulatorSource) else info.name if info else "Source"
-        if self._bench.setup.source != source:
-            name += ", changed"
+        source, account = self._bench.opened_with, self._bench.status.account
+        name = account.info.name if account else "Source"
+        if isinstance(source, SimulatorSource) and self._bench.scenario:
+            name = source.title + ", changed" * (self._bench.scenario != source.resolved())
         self.source.setText(
             (name if len(name) <= 44 else f"{name[:24]}…{name[-19:]}").replace("&", "&&") + "  ▾"
         )
+
+    def _toggle_full_screen(self) -> None:
+        self._window.setWindowState(self._window.windowState() ^ Qt.WindowState.WindowFullScreen)
 
     def _look(self, name: str, value: str) -> None:
         setattr(self._bench, name, value)
         self._bench.touch()
 
     def _next_phase(self) -> None:
-        offered = prefixes(self._bench.needs_reading().reading.wiring)
-        self._look("prefix", offered[(offered.index(self._bench.prefix) + 1) % len(offered)])
+        offered = places(self._bench.needs_reading().reading.wiring)
+        self._look("place", offered[(offered.index(self._bench.place) + 1) % len(offered)])
 
     def _toggle_reference(self) -> None:
         bench = self._bench
@@ -214,7 +228,7 @@ class Commands:
         bench.touch()
 
     def _copy(self) -> None:
-        if words := self._window.tabs.view.tables_as_text():
+        if words := self._parts.tabs.view.tables_as_text():
             QApplication.clipboard().setText(words)
         else:
             self._bench.tell("This view has no table to copy.")
@@ -228,23 +242,23 @@ class Commands:
             if preset.group not in groups:
                 groups[preset.group] = self.sources.addMenu(preset.group)
                 groups[preset.group].setToolTipsVisible(True)
-            action = groups[preset.group].addAction(preset.title, partial(self._window.opener.preset, name))
+            action = groups[preset.group].addAction(preset.title, partial(self._bench.open_preset, name))
             action.setToolTip(f"<p>{html.escape(preset.description)}</p>")
         self.sources.addSeparator()
         self.sources.addActions([self.actions["Device"], self.actions["Open"]])
 
     def _list_recent(self) -> None:
         self.recent.clear()
-        for paths in self._window.opener.recent():
+        for paths in self._parts.opener.recent():
             title = " + ".join([str(paths[0]), *(path.name for path in paths[1:])])
-            self.recent.addAction(title.replace("&", "&&"), partial(self._window.opener.files, paths))
+            self.recent.addAction(title.replace("&", "&&"), partial(self._parts.opener.files, paths))
         if self.recent.isEmpty():
             self.recent.addAction("Nothing yet").setEnabled(False)
 
     def _list_theories(self) -> None:
         self.theories.clear()
         snapshot = self._bench.snapshot
-        listed = sections(snapshot.reading.wiring, snapshot.has_srf) if snapshot else sections("1p2w", False)
+        listed = snapshot.sections if snapshot else sections("1p2w", Settings())
         for name, title in {section.name: section.title for section in listed if section.name}.items():
             action = self.theories.addAction(title, partial(self._toggle_theory, name))
             action.setCheckable(True)

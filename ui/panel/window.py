@@ -1,16 +1,20 @@
 """The main window: puts the parts together, and refreshes them on a timer."""
 
 import time
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSize, Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QDialog, QDockWidget, QMainWindow, QToolBar, QWidget
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QPixmap
+from PySide6.QtWidgets import QDialog, QMainWindow, QToolBar, QWidget
 
 from app.setup.lessons import Lesson
 from ui.panel import theme
+from ui.panel.actions import saving
 from ui.panel.actions.opening import Opener
-from ui.panel.commands import Commands
+from ui.panel.commands import Commands, Parts
+from ui.panel.dialogs.prompts import confirm
+from ui.panel.parts.docks import Docks
 from ui.panel.parts.knobs import Knobs
 from ui.panel.parts.lessons import Lessons
 from ui.panel.parts.notices import Notices
@@ -20,19 +24,19 @@ from ui.panel.parts.status_bar import StatusBar
 from ui.panel.parts.tabs import Tabs
 from ui.panel.state.bench import Bench
 from ui.panel.views.currents import THEORY
-from ui.panel.widgets.controls import column, holding, scrolling
+from ui.panel.widgets.controls import column, holding
 
 _TICK_MILLISECONDS = 7
 _FRAME_SECONDS = 1 / 35
 _CHROME_SECONDS = 0.1
 _MODE_TAGS = {"now": [], "mean": ["mean"], "minimum": ["min"], "maximum": ["max"]}
-_DOCK_WIDTH = 25  # in letter heights
 
 
 class Window(QMainWindow):
     def __init__(self, bench: Bench) -> None:
         super().__init__()
         self.bench = bench
+        bench.confirm = partial(confirm, self)
         self._apply_theme()
         self.setWindowTitle("nonsine")
         self.setAcceptDrops(True)
@@ -48,12 +52,13 @@ class Window(QMainWindow):
         self.setCentralWidget(holding(layout))
         self.status = StatusBar(bench)
         self.setStatusBar(self.status)
-        self.knobs, self.lessons = Knobs(bench), Lessons(bench, self.opener, self._show_lesson)
-        self.docks = {
-            "Knobs": self._dock("Knobs", self.knobs, Qt.DockWidgetArea.RightDockWidgetArea),
-            "Lessons": self._dock("Lessons", self.lessons, Qt.DockWidgetArea.LeftDockWidgetArea),
-        }
-        self.commands = Commands(self)
+        self.knobs, self.lessons = Knobs(bench), Lessons(bench, self._show_lesson)
+        self.docks = Docks(self, bench)
+        self.docks.add("Knobs", self.knobs, Qt.DockWidgetArea.RightDockWidgetArea)
+        self.docks.add("Lessons", self.lessons, Qt.DockWidgetArea.LeftDockWidgetArea)
+        parts = Parts(self.opener, self.tabs, self.replay, self.docks, self.lessons, self.restyle_all)
+        self.commands = Commands(self, bench, parts)
+        self.notices.cure_chosen.connect(lambda name: self.commands.actions[name].trigger())
         self._span_the_docks(self.readouts)
         self.resize(self.screen().availableSize().boundedTo(QSize(1366, 768)))
         self.restoreGeometry(QByteArray.fromHex(bench.preferences.get("geometry", "").encode()))
@@ -66,17 +71,6 @@ class Window(QMainWindow):
         self._timer.start()
         self._refresh_chrome()
 
-    def _dock(self, title: str, content: QWidget, side: Qt.DockWidgetArea) -> QDockWidget:
-        dock = QDockWidget(title, self)
-        dock.setObjectName(title)
-        dock.setFeatures(
-            QDockWidget.DockWidgetFeature.DockWidgetClosable | QDockWidget.DockWidgetFeature.DockWidgetMovable
-        )
-        dock.setWidget(scrolling(content))
-        self.addDockWidget(side, dock)
-        dock.hide()
-        return dock
-
     def _span_the_docks(self, widget: QWidget) -> None:
         bar = QToolBar("Readouts", movable=False)
         bar.setObjectName("readouts")
@@ -85,34 +79,14 @@ class Window(QMainWindow):
         self.addToolBar(bar)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)  # it would offer to hide the bars
 
-    def toggle_dock(self, title: str) -> None:
-        dock = self.docks[title]
-        dock.setVisible(dock.isHidden())
-        self._size_docks()
-        dock.raise_()
-
-    def _size_docks(self) -> None:
-        """Where two would leave the views too little room, they share one place as tabs."""
-        shown, wanted = (
-            [dock for dock in self.docks.values() if not dock.isHidden()],
-            _DOCK_WIDTH * theme.size(),
-        )
-        if len(shown) == 2 and 2 * wanted > 0.5 * self.width():
-            self.tabifyDockWidget(*reversed(shown))
-        if shown:
-            self.resizeDocks(
-                shown, [min(wanted, round(0.28 * self.width()))] * len(shown), Qt.Orientation.Horizontal
-            )
-        self.bench.touch()
-
-    def toggle_full_screen(self) -> None:
-        self.setWindowState(self.windowState() ^ Qt.WindowState.WindowFullScreen)
+    def save_picture(self, picture: QPixmap, name: str) -> None:
+        saving.save_picture(self, self.bench, picture, name)
 
     def restyle_all(self) -> None:
         size = theme.size()
         self._apply_theme()
         if size != theme.size():
-            self._size_docks()
+            self.docks.arrange()
         self.bench.touch()
 
     def _apply_theme(self) -> None:
@@ -131,7 +105,7 @@ class Window(QMainWindow):
         bench, now = self.bench, time.perf_counter()
         is_new, snapshot = bench.poll(), bench.snapshot
         if is_new and snapshot:
-            tags = ["stale"] if snapshot.stale else ["held"] * (bench.held and not bench.is_capture)
+            tags = ["stale"] if snapshot.stale else ["held"] * (bench.held and not bench.status.is_capture)
             self.readouts.present(snapshot, ", ".join(tags + _MODE_TAGS[bench.mode]))
             self.tabs.present(snapshot)
             self.lessons.present(snapshot)
@@ -147,7 +121,7 @@ class Window(QMainWindow):
             self.readouts.present(None, "")
             self.lessons.present(None)
             self.tabs.cover(
-                "There is no reading." if self.bench.instrument.error else "Waiting for the first reading…"
+                "There is no reading." if self.bench.status.error else "Waiting for the first reading…"
             )
         self.opener.follow_up()
         for part in (self.commands, self.notices, self.status, self.replay, self.knobs):
@@ -161,14 +135,19 @@ class Window(QMainWindow):
         self.opener.files([Path(url.toLocalFile()) for url in event.mimeData().urls()])
 
     def shut_down(self) -> None:
-        """Close without a question."""
+        """Close without a question, and wait until everything is written. For when the event loop has ended."""
+        self._close_now()
+        self.bench.join()
+        self.replay.join()
+
+    def _close_now(self) -> None:
         self._may_close = True
         self.close()
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if self.bench.writing and not self._may_close:
+        if self.bench.status.writing and not self._may_close:
             event.ignore()
-            self.opener.guarded(self.shut_down, "Closing")
+            self.bench.release(self._close_now, "Closing")
             return
         if not self._timer.isActive():
             return
@@ -179,4 +158,4 @@ class Window(QMainWindow):
         self.bench.preferences.set("geometry", bytes(self.saveGeometry().data()).hex())
         self.bench.preferences.set("docks", bytes(self.saveState().data()).hex())
         self.bench.close()
-        self.replay.shut_down()
+        self.replay.retire()

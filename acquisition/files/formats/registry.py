@@ -1,7 +1,9 @@
 """Which reader takes a file. A new format is one module and a line in each table here."""
 
 from importlib import import_module
+from pathlib import Path
 
+from acquisition.files.formats.comtrade import pair
 from acquisition.files.reader import CaptureFile, Contents
 from acquisition.source import SourceError
 
@@ -46,6 +48,16 @@ CAPTURE_SUFFIXES = tuple(_READER_BY_SUFFIX)
 """In lower case. A .dat beside a .cfg of the same name is half of one COMTRADE record: either opens it."""
 
 
+def main_file(path: Path) -> Path:
+    """The file that stands for the capture that this one is a part of."""
+    return pair.main_file(path)
+
+
+def names_taken(path: Path) -> list[Path]:
+    """Every name under which a new file would replace or change this capture."""
+    return [path, *pair.names_taken(path)]
+
+
 def read_contents(file: CaptureFile) -> Contents:
     # Imported by name, so that a format's library loads only when a file needs it.
     contents: Contents = import_module(f"acquisition.files.formats.{_reader_name(file)}").read(file)
@@ -56,8 +68,8 @@ def _reader_name(file: CaptureFile) -> str:
     if file.size == 0:
         raise SourceError("the file is empty. Save the capture again.")
     suffix = file.path.suffix.lower()
-    if suffix == ".dat" and any(file.path.with_suffix(cfg).is_file() for cfg in (".cfg", ".CFG")):
-        return _READER_BY_SUFFIX[".cfg"]
+    if (main := main_file(file.path)) != file.path:
+        return _READER_BY_SUFFIX[main.suffix.lower()]
     start = file.read_at(0, 32)
     for signature, name in _READER_BY_SIGNATURE.items():
         if start.startswith(signature):

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from acquisition.files.reader import CaptureFile
+from acquisition.notes import Note, cure
 from acquisition.source import Samples
 
 _JITTER = 0.25  # of a step: beyond it the samples are not evenly spaced
@@ -160,8 +161,11 @@ def rate_from_written_step(file: CaptureFile, written: str, seconds_per_unit: fl
         rate = next((r for r in usual if abs(r * step - 1) <= doubt), literal)
     if doubt > 1e-5:
         file.note(
-            f"The header's time step, {written}, may be rounded by {100 * doubt:.2g} %; "
-            f"the rate is taken as {rate:.10g} S/s. Give --rate if it was another."
+            Note(
+                f"The header's time step, {written}, may be rounded by {100 * doubt:.2g} %; "
+                f"the rate is taken as {rate:.10g} S/s.",
+                cure("rate", condition="If it was another"),
+            )
         )
     return rate
 

@@ -26,6 +26,7 @@ from acquisition.files.reader import (
     even_blocks,
     quoted,
 )
+from acquisition.notes import Note, cure
 from acquisition.source import Samples, SourceError
 
 _EPOCH_UNITS = {"seconds": 1.0, "milliseconds": 1e-3, "microseconds": 1e-6, "nanoseconds": 1e-9}
@@ -61,11 +62,11 @@ def assign_roles(
                 _refuse_spectrum(name, unit)
             elif _counts(head[k]) and np.nanmedian(np.diff(head[k])) == 1:
                 if not indices:
-                    file.note(f"Column {k + 1} counts the rows, so it is not a channel.")
+                    file.note(f"Column {k + 1} counts the rows, so it is not a channel.", costs_rate=True)
                     indices.append(k)
             else:
                 _refuse_spectrum(name, unit)
-                file.note(f"Column {k + 1} keeps rising, so it is taken as the time.")
+                file.note(f"Column {k + 1} keeps rising, so it is taken as the time.", costs_rate=True)
                 times.append(k)
 
     values = [k for k in range(len(names)) if k not in times and k not in indices]
@@ -74,7 +75,7 @@ def assign_roles(
             "it has a time column but no samples. Export it again with the channels switched on."
         )
     if times and not np.isfinite(head[times[0]]).any():
-        file.note("The time column is empty.")
+        file.note("The time column is empty.", costs_rate=True)
     if dated or not times:
         return Roles(indices[0] if indices and not dated else None, values, TimeAxis())
     time = times[0]
@@ -123,8 +124,10 @@ def adopt_stated_rate(file: CaptureFile, contents: Contents, stated: float | Non
         contents.rate = stated
     elif stated and abs(stated / contents.rate - 1) > 0.01 and file.given_rate is None:
         file.note(
-            f"The file states {stated:.10g} S/s, but its times give {contents.rate:.10g} S/s, which is used. "
-            "Give --rate to choose."
+            Note(
+                f"The file states {stated:.10g} S/s, but its times give {contents.rate:.10g} S/s, which is used.",
+                cure("rate", condition="To choose"),
+            )
         )
 
 
@@ -164,7 +167,7 @@ def _time_unit(file: CaptureFile, unit: str, column: Samples) -> tuple[float | N
     stated = seconds_in(unit)
     if unit and not stated:
         _refuse_spectrum("", unit)
-        file.note(f"The time column's unit, {quoted(unit)}, is not known.")
+        file.note(f"The time column's unit, {quoted(unit)}, is not known.", costs_rate=True)
         return None, None
     for name, seconds in _EPOCH_UNITS.items():
         if stated in (None, seconds) and _EPOCH_RANGE[0] < first * seconds < _EPOCH_RANGE[1]:

@@ -12,6 +12,7 @@ import numpy as np
 from acquisition.files.meaning.clock import Clock, fit_clock, rate_from_step
 from acquisition.files.meaning.resampling import Grid, plan_grid
 from acquisition.files.reader import CaptureFile, Contents, RowReader, as_samples, block_length
+from acquisition.notes import Note, cure
 from acquisition.source import Block, Channel, Samples, SourceError
 
 _HEAD_ROWS = 300_000  # rounding by a whole step then leaves about 0.01 ppm in the rate
@@ -152,7 +153,10 @@ class _Timeline:
             )
         if clock.doubt > 1e-4 and self.rate:
             self._file.note(
-                f"The times fix the rate only to {100 * clock.doubt:.2g} %. Give --rate if you know it."
+                Note(
+                    f"The times fix the rate only to {100 * clock.doubt:.2g} %.",
+                    cure("rate", condition="If you know it"),
+                )
             )
 
     def measure(self) -> tuple[int, bool]:
@@ -241,8 +245,10 @@ class _Timeline:
             slack = (1 + len(gaps)) * (1 + 2 * float(clock.rounding(times).max()) / clock.step)
             if excess > slack:
                 raise SourceError(
-                    f"the time step changes between {times[0]:.9g} and {times[-1]:.9g}. "
-                    "Split the file there, or give --rate to take its rows as evenly spaced."
+                    Note(
+                        f"the time step changes between {times[0]:.9g} and {times[-1]:.9g}. Split the file there.",
+                        cure("rate", condition="Or, to take its rows as evenly spaced"),
+                    )
                 )
         if not clock.coarse and np.any(np.diff(times) < 0.25 * clock.step):
             self._file.note(
@@ -263,9 +269,12 @@ class _Timeline:
         return bool(half > 0 and abs(again[0] - self.first_time) < 0.02 * half and again[-1] < top - half)
 
     def _backwards(self, times: Samples, fall: int) -> SourceError:
-        cure = "" if self._file.given_rate else ", or give --rate to ignore the time column"
+        cures = [] if self._file.given_rate else [cure("rate", condition="Or, to ignore the time column")]
         return SourceError(
-            f"time runs backwards, from {times[fall]:.12g} to {times[fall + 1]:.12g}. Correct those rows{cure}."
+            Note(
+                f"time runs backwards, from {times[fall]:.12g} to {times[fall + 1]:.12g}. Correct those rows.",
+                *cures,
+            )
         )
 
 

@@ -2,7 +2,6 @@
 
 import csv
 import os
-import secrets
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from pathlib import Path
@@ -11,7 +10,9 @@ import numpy as np
 
 from acquisition.files.formats.own_note import describe
 from acquisition.files.reader import block_length
-from acquisition.files.writing.recorder import Recorder, RecordingError, writing_error
+from acquisition.files.writing.recorder import Recorder
+from acquisition.files.writing.safe_file import SafeFile, WriteError, writing
+from acquisition.files.writing.spreadsheet import as_text
 from acquisition.source import Block, Samples, Source, StreamInfo
 
 _WAV_BYTES = (1 << 32) - (1 << 20)
@@ -29,69 +30,42 @@ def write_capture(
     path = Path(path)
     write = _WRITERS.get(path.suffix.lower())
     if write is None:
-        raise RecordingError(
-            f"{path.name} is of no kind that can be written. End it with {', '.join(_WRITERS)}."
-        )
-    draft = path.with_name(f"{path.stem}.{secrets.token_hex(4)}.part")
-    try:
-        _check_free(path, overwrite)
-        with closing(source):
-            info = source.open()
-            if info.live and info.length is None:
-                raise RecordingError(
-                    f"{info.name} never ends, so it cannot be written whole. Record it instead."
-                )
-            draft.touch(exist_ok=False)
-            write(draft, info, iter(source.read, None), info.setup or "" if setup is None else setup)
-        _check_free(path, overwrite)
-        draft.replace(path)
-    except OSError as error:
-        raise writing_error(path, error) from error
-    except RecordingError as error:
-        if isinstance(error.__cause__, OSError):
-            raise writing_error(path, error.__cause__) from error
-        raise
-    finally:
-        if draft.exists():
-            draft.unlink()
+        raise WriteError(f"{path.name} is of no kind that can be written. End it with {', '.join(_WRITERS)}.")
+    with closing(SafeFile(path, overwrite)) as file, closing(source):
+        info = source.open()
+        if info.live and info.length is None:
+            raise WriteError(f"{info.name} never ends, so it cannot be written whole. Record it instead.")
+        with writing(path):
+            write(file, info, iter(source.read, None), info.setup or "" if setup is None else setup)
+        file.publish()
 
 
-def _check_free(path: Path, overwrite: bool) -> None:
-    if not overwrite and os.path.lexists(path):
-        raise FileExistsError
-
-
-def _write_tdms(path: Path, info: StreamInfo, blocks: Iterator[Block], setup: str) -> None:
-    with closing(Recorder(path, info, setup=setup, overwrite=True)) as recorder:
+def _write_tdms(draft: SafeFile, info: StreamInfo, blocks: Iterator[Block], setup: str) -> None:
+    with closing(Recorder(draft, info, setup=setup)) as recorder:
         for block in blocks:
             recorder.write(block)
 
 
-def _write_csv(path: Path, info: StreamInfo, blocks: Iterator[Block], _setup: str) -> None:
+def _write_csv(draft: SafeFile, info: StreamInfo, blocks: Iterator[Block], _setup: str) -> None:
     if any(channel.skew for channel in info.channels):
-        raise RecordingError("CSV has no place for the delays between these channels. Write .tdms instead.")
-    with path.open("w", encoding="utf-8", newline="") as file:
+        raise WriteError("CSV has no place for the delays between these channels. Write .tdms instead.")
+    with draft.location.open("w", encoding="utf-8", newline="") as file:
         header = csv.writer(file, lineterminator="\n")
-        header.writerow(["Time", *(_inert(channel.name) for channel in info.channels)])
-        header.writerow(["s", *(_inert(channel.unit) for channel in info.channels)])
+        header.writerow(["Time", *(as_text(channel.name) for channel in info.channels)])
+        header.writerow(["s", *(as_text(channel.unit) for channel in info.channels)])
         row = ",".join(["%r"] * (len(info.channels) + 1)) + "\n"
         for block in blocks:
             table = np.vstack([np.arange(block.index, block.end) / info.rate, block.samples])
             file.write(row * table.shape[1] % tuple(table.T.ravel().tolist()))
 
 
-def _inert(text: str) -> str:
-    """Text that no spreadsheet takes for a formula."""
-    return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
-
-
-def _write_npy(path: Path, info: StreamInfo, blocks: Iterator[Block], _setup: str) -> None:
+def _write_npy(draft: SafeFile, info: StreamInfo, blocks: Iterator[Block], _setup: str) -> None:
     def write_header(length: int) -> None:
         # NumPy pads the header so that the first axis can grow in place.
         header = {"descr": "<f8", "fortran_order": False, "shape": (length, len(info.channels))}
         np.lib.format.write_array_header_1_0(file, header)
 
-    with path.open("wb") as file:
+    with draft.location.open("wb") as file:
         write_header(0)
         length = 0
         for samples in _gaps_filled(blocks):
@@ -102,19 +76,21 @@ def _write_npy(path: Path, info: StreamInfo, blocks: Iterator[Block], _setup: st
         write_header(length)
 
 
-def _write_wav(path: Path, info: StreamInfo, blocks: Iterator[Block], _setup: str) -> None:
+def _write_wav(draft: SafeFile, info: StreamInfo, blocks: Iterator[Block], _setup: str) -> None:
     import soundfile
 
     width, comment = len(info.channels), describe(info)
     if len(comment) > _WAV_COMMENT or not 1 <= info.rate < 2**31:
-        raise RecordingError("WAV has no place for so many channels, or for this rate. Write .tdms instead.")
+        raise WriteError("WAV has no place for so many channels, or for this rate. Write .tdms instead.")
     container = "RF64" if 4 * width * (info.length or 0) > _WAV_BYTES / 2 else "WAV"
     try:
-        with soundfile.SoundFile(path, "w", round(info.rate), width, "FLOAT", format=container) as sound:
+        with soundfile.SoundFile(
+            draft.location, "w", round(info.rate), width, "FLOAT", format=container
+        ) as sound:
             sound.comment = comment
             for samples in _gaps_filled(blocks):
                 if container == "WAV" and 4 * width * (sound.frames + samples.shape[1]) > _WAV_BYTES:
-                    raise RecordingError("The capture outgrows the 4 GB of a WAV file. Write .tdms instead.")
+                    raise WriteError("The capture outgrows the 4 GB of a WAV file. Write .tdms instead.")
                 sound.write(samples.T)
     except (soundfile.SoundFileError, AssertionError) as error:  # soundfile asserts that all was written
         raise OSError("the drive may be full") from error
@@ -133,7 +109,7 @@ def _gaps_filled(blocks: Iterator[Block]) -> Iterator[Samples]:
             end = block.end
 
 
-_WRITERS: dict[str, Callable[[Path, StreamInfo, Iterator[Block], str], None]] = {
+_WRITERS: dict[str, Callable[[SafeFile, StreamInfo, Iterator[Block], str], None]] = {
     ".csv": _write_csv,
     ".npy": _write_npy,
     ".wav": _write_wav,

@@ -1,4 +1,4 @@
-"""Recording to TDMS. docs/files.md gives the layout; `recording.py` reads it back."""
+"""Recording to TDMS. docs/files.md gives the layout; `formats.tdms.own_layout` reads it back."""
 
 import io
 import os
@@ -10,39 +10,35 @@ from typing import Any
 
 import numpy as np
 
+from acquisition.files.formats.tdms.own_layout import FORMAT_VERSION, RUNS_GROUP, SAMPLES_GROUP
 from acquisition.files.meaning.labels import unique_names
+from acquisition.files.writing.safe_file import SafeFile, WriteError, writing
 from acquisition.source import Block, Samples, StreamInfo
-
-FORMAT_VERSION = 1
-SAMPLES_GROUP, RUNS_GROUP = "Samples", "Runs"
 
 _CHUNK_SECONDS = 0.25  # the most that a kill loses
 _CHUNK_VALUES = 1 << 18
 _LEAD_IN, _SIZE_FIELD = 28, 12  # a segment's fixed start, and where in it the segment's size is
 
 
-class RecordingError(Exception):
-    """A file cannot be written. The message names the cause and the cure, for users to read."""
-
-
-def writing_error(path: Path, error: OSError) -> RecordingError:
-    if isinstance(error, FileExistsError):
-        return RecordingError(f"{path} exists already. Choose another name, or allow it to be overwritten.")
-    return RecordingError(
-        f"{path} cannot be written ({error.strerror or error}). Choose another folder or drive."
-    )
-
-
 class Recorder:
-    """Writes blocks to a TDMS file that replays as the same stream. For one thread at a time."""
+    """Writes blocks to a TDMS file that replays as the same stream. For one thread at a time.
+
+    Given a `SafeFile` for the path, it leaves publishing and closing to the caller.
+    """
 
     def __init__(
-        self, path: str | os.PathLike[str], info: StreamInfo, *, setup: str, overwrite: bool = False
+        self,
+        path: str | os.PathLike[str] | SafeFile,
+        info: StreamInfo,
+        *,
+        setup: str,
+        overwrite: bool = False,
     ) -> None:
         import nptdms
 
         self._tdms = nptdms
-        self._path, self._info = Path(path), info
+        self._owns_file = not isinstance(path, SafeFile)
+        self._path, self._info = path.path if isinstance(path, SafeFile) else Path(path), info
         self._names = unique_names([channel.name for channel in info.channels])
         self._chunk = max(1, min(int(info.rate * _CHUNK_SECONDS), _CHUNK_VALUES // len(self._names)))
         self._buffer = io.BytesIO()
@@ -52,11 +48,14 @@ class Recorder:
         self._next_index: int | None = None
         self._growing: int | None = None  # where the last segment starts, if more chunks may join it
         header = self._header(setup)
+        self._file = path if isinstance(path, SafeFile) else SafeFile(self._path, overwrite)
+        self._closed = False
         try:
-            self._file = self._path.open("wb" if overwrite else "xb", buffering=0)
-        except OSError as error:
-            raise writing_error(self._path, error) from error
-        self._append(header)
+            self._file.write(header) if self._owns_file else self._file.append(header)
+        except WriteError:
+            self._let_go()
+            raise
+        self._size = len(header)
 
     @property
     def samples_written(self) -> int:
@@ -64,16 +63,14 @@ class Recorder:
         return self._written
 
     def write(self, block: Block) -> None:
-        if self._file.closed:
-            raise RecordingError(f"The recording to {self._path} has ended. Start a new one.")
+        if self._closed:
+            raise WriteError(f"The recording to {self._path} has ended. Start a new one.")
         rows, count = block.samples.shape
         if count == 0:
             return
         if rows != len(self._names) or block.index < (self._next_index or 0):
             self.close()
-            raise RecordingError(
-                f"The source changed or went back, so {self._path} ends here. Start a new one."
-            )
+            raise WriteError(f"The source changed or went back, so {self._path} ends here. Start a new one.")
         if block.index != self._next_index:
             self._flush(everything=True)
             self._start_run(block.index)
@@ -85,14 +82,18 @@ class Recorder:
 
     def close(self) -> None:
         """Write what is held back. Safe to call twice, and after a failure."""
-        if self._file.closed:
+        if self._closed:
             return
         self._flush(everything=True)
         try:
-            with self._file:
-                os.fsync(self._file.fileno())
-        except OSError as error:
-            raise writing_error(self._path, error) from error
+            self._file.sync()
+        finally:
+            self._let_go()
+
+    def _let_go(self) -> None:
+        self._closed = True
+        if self._owns_file:
+            self._file.close()
 
     def _header(self, setup: str) -> bytes:
         info = self._info
@@ -164,21 +165,21 @@ class Recorder:
         try:
             # The size goes first: after a kill, readers accept a short segment but not stray bytes.
             self._claim_up_to(self._size + len(data))
-            self._file.seek(self._size)
-            rest = memoryview(data)
-            while rest:
-                rest = rest[self._file.write(rest) :]
-        except OSError as error:
-            with suppress(OSError), self._file:
-                self._file.truncate(self._size)
+            self._file.append(data)
+        except WriteError as error:
+            with suppress(WriteError):
                 self._claim_up_to(self._size)
-            raise RecordingError(
-                f"The recording stopped: {self._path} cannot be written ({error.strerror or error}). "
+            self._let_go()
+            if not self._file.published:
+                raise
+            raise WriteError(
+                f"The recording stopped: {error} "
                 f"Its first {self._written / self._info.rate:.1f} s are kept. Free some space or use another drive."
             ) from error
         self._size += len(data)
 
     def _claim_up_to(self, end: int) -> None:
         if self._growing is not None:
-            self._file.seek(self._growing + _SIZE_FIELD)
-            self._file.write(struct.pack("<Q", end - self._growing - _LEAD_IN))
+            with writing(self._path):
+                self._file.handle.seek(self._growing + _SIZE_FIELD)
+                self._file.handle.write(struct.pack("<Q", end - self._growing - _LEAD_IN))

@@ -54,6 +54,8 @@ def rms(samples):
 def test_no_file_of_the_manifest_is_forgotten(captures):
     with (captures / "MANIFEST.tsv").open(encoding="utf-8") as manifest:
         files = {row["file"] for row in csv.DictReader(manifest, delimiter="\t", quoting=csv.QUOTE_NONE)}
+    files -= (unread := {name for name in files if name.startswith("scope_binary/")})
+    assert all(refusal(captures / name) for name in unread)
     assert {name.replace(".dat", ".cfg") for name in files} == {*LISTINGS, UKDALE}
     assert all(name.lower().endswith(CAPTURE_SUFFIXES) for name in files)
 

@@ -113,4 +113,4 @@ def test_a_teacher_adds_a_lesson_and_a_broken_one_is_named():
     lessons, problems = load_lessons()
     assert len(lessons) == 9
     assert lessons["lesson_v1"].live_values(reading_of("lesson_v1")) == approx([230**2 / 100, 1])
-    assert problems == ["typo.toml: there is no quantity Q; `nonsine quantities` lists them."]
+    assert problems == ["typo.toml: there is no quantity Q."] and problems[0].see == "quantities"

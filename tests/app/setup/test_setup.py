@@ -7,8 +7,7 @@ from acquisition.devices import NiDaqSettings, NiInput, SoundCardSettings
 from acquisition.simulator import preset
 from app.errors import InputError
 from app.setup import Calibration, Channels, FileSource, Setup, SimulatorSource, load_setup, parse_setup
-from app.setup.preferences import LAST_SETUP, Preferences
-from app.storage import config_folder
+from app.setup.preferences import LAST_SETUP, Preferences, config_folder
 from meter import Settings
 
 FIXTURE = Path("tests/fixtures/setup_v1.toml")
@@ -98,7 +97,7 @@ def test_a_save_that_fails_leaves_the_old_file(tmp_path, monkeypatch):
 def test_remembered_files_that_cannot_be_read_are_set_aside():
     (config_folder() / LAST_SETUP).write_text("version = 9")
     (config_folder() / "panel.json").write_text("[1, 2")
-    preferences = Preferences((told := []).append)
+    preferences = Preferences((told := []).append, later=lambda write: write())
     assert preferences.setup(LAST_SETUP) is None
     assert preferences.get("light", False) is False
     preferences.keep_setup(LAST_SETUP, Setup())

@@ -2,6 +2,8 @@ import gc
 import threading
 
 import pytest
+from PySide6.QtCore import QEvent
+from PySide6.QtWidgets import QApplication
 
 from tests.ui.panel.user import User
 
@@ -22,7 +24,7 @@ def launch(qtbot, tmp_path, monkeypatch):
         user.window.shut_down()
         assert "fault in nonsine" not in " ".join(message.text for message in user.bench.unread)
         user.window.deleteLater()
-    qtbot.wait(1)
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     gc.collect()
     gc.enable()
     assert set(threading.enumerate()) <= before

@@ -27,7 +27,7 @@ def user(launch):
 
 def turn(user, key, value):
     field = user.window.knobs.knobs[key].field
-    user.until(field.isVisible)
+    user.until(lambda: field.isVisible() and field.isEnabled())
     user.enter(field, value)
 
 
@@ -39,11 +39,11 @@ def test_the_first_launch_runs_the_demo_and_closing_ends_every_thread(launch):
     user.sees("S", "4000.0 VA")
     user.menu("File", "Quit")
     assert not user.window.isVisible()
-    assert set(threading.enumerate()) <= before
+    user.until(lambda: set(threading.enumerate()) <= before)
 
 
 def test_knobs_change_the_circuit_with_no_restart(user):
-    instrument, knobs = user.bench.instrument, user.window.knobs
+    run, knobs = user.bench.status.run, user.window.knobs
     turn(user, "harmonic.5", "7,5")
     user.sees("ieee1459.THD_V", "7.50 %")
     QTest.keyClick(knobs.knobs["supply.frequency"].slider, Qt.Key.Key_PageUp)
@@ -53,21 +53,22 @@ def test_knobs_change_the_circuit_with_no_restart(user):
     turn(user, "load.inductance", 0)
     turn(user, "load.firing_angle", 90)
     user.until(lambda: user.bench.snapshot.reading["P"] == approx(529 / 2))
-    assert user.bench.instrument is instrument
+    assert user.bench.status.run == run
 
 
 def test_a_bad_value_is_explained_and_the_knob_goes_back(user):
     for typed, told in (("-5", "resistance"), ("ten", "not a number"), ("1,000", "1000 or 1.000")):
         turn(user, "load.resistance", typed)
         user.is_told(told)
-        assert user.window.knobs.knobs["load.resistance"].field.text() == "100"
+        user.until(lambda: user.window.knobs.knobs["load.resistance"].field.text() == "100")
 
 
 def test_hold_freezes_the_display_and_not_the_meter(user):
     user.click("Hold")
     turn(user, "load.resistance", 200)
-    user.until(lambda: user.bench.instrument.latest["P"] == approx(264.5))
-    assert (user.readout("P"), user.window.readouts.tag) == ("529.00 W", "held")
+    user.until(lambda: user.bench.status.reading["P"] == approx(264.5))
+    user.until(lambda: user.window.readouts.tag == "held")
+    assert user.readout("P") == "529.00 W"
     user.click("Hold")
     user.sees("P", "264.50 W")
 
@@ -76,14 +77,15 @@ def test_a_reference_and_the_extremes(user):
     view = user.go_to("statistics")
     user.click(view.reset)
     user.click("Reference")
-    user.until(lambda: user.bench.instrument.history.statistics().count)
+    user.until(lambda: user.bench.snapshot.statistics.minimum().get("P") == approx(529))
+    user.until(lambda: user.bench.snapshot.statistics.maximum().get("P") == approx(529))
     turn(user, "load.resistance", 200)
     user.until(lambda: by_first_cell(view.table)["P"][-2] == "−264.50")
     now, mean, low, high, reference, _ = map(number, by_first_cell(view.table)["P"][1::2])
     assert (now, low, high, reference) == (264.5, 264.5, 529, 529) and low < mean < high
     user.choose(user.window.commands.mode, "Maximum")
     user.sees("P", "529.00 W")
-    assert user.window.readouts.tag == "max"
+    user.until(lambda: user.window.readouts.tag == "max")
 
 
 def test_settings_are_checked_and_applied(user):
@@ -107,8 +109,8 @@ def test_log_recording_and_report(user):
     user.click("Log")
     user.click(user.dialog().ok)
     user.name_file("log")
-    user.until(lambda: user.bench.instrument.log.count >= 3)
-    assert "Recorded" in user.window.status.fields["writing"].text()
+    user.until(lambda: user.bench.status.log and user.bench.status.log.amount >= 3)
+    user.until(lambda: "Recorded" in user.window.status.fields["writing"].text())
     user.menu("Source", "Restart")
     assert "ends the recording and the log" in user.dialog(QMessageBox).text()
     user.answer("Cancel")
@@ -119,9 +121,30 @@ def test_log_recording_and_report(user):
     user.window.close()
     assert user.window.isVisible()
     user.answer("Yes")
-    assert not user.window.isVisible()
+    user.until(lambda: not user.window.isVisible())
     assert analyze("run.tdms")["P"] == approx(529)
     assert [float(row["P"]) for row in read_rows(Path("log.csv"))[:3]] == approx([529] * 3)
+
+
+def test_settings_are_refused_under_a_log(user):
+    user.click("Log")
+    user.click(user.dialog().ok)
+    user.name_file("log")
+    user.press("Ctrl+M")
+    dialog = user.dialog()
+    user.enter(dialog.fields["cycles"], 5)
+    user.until(lambda: "Stop the log first" in dialog.problem.text())
+
+
+def test_a_save_that_is_under_way_is_finished_before_the_end(user):
+    user.bench.save((may_go_on := threading.Event()).wait)
+    user.click("Report")
+    user.name_file("report")
+    user.window.close()
+    assert not user.window.isVisible() and not Path("report.html").exists()
+    may_go_on.set()
+    user.window.shut_down()
+    assert "529.00 W" in Path("report.html").read_text(encoding="utf-8")
 
 
 def test_a_file_is_replaced_only_with_consent(user):
@@ -130,6 +153,7 @@ def test_a_file_is_replaced_only_with_consent(user):
     user.name_file("bench", replace="No")
     assert Path("bench.toml").read_text() == "mine"
     user.name_file("bench", replace="Yes")
+    user.is_told("The setup is in")
     assert load_setup("bench.toml").source.scenario.load.resistance == 100
 
 
@@ -137,7 +161,7 @@ def test_the_panel_comes_back_as_it_was_left(user, launch):
     user.press("T")
     user.press("F9")
     user.press("Ctrl+3")
-    user.window.close()
+    user.window.shut_down()
     theme.apply("dark", False)
     again = launch()
     again.sees("P", "529.00 W")
@@ -151,10 +175,13 @@ def test_lessons_set_the_stage_and_show_the_papers_figures(launch):
     lessons = user.window.lessons
     user.choose(lessons.choice, "resistors alone")
     user.until(lambda: by_first_cell(lessons.figures).get("S") == ["4000.0", "VA", "4000"])
-    assert user.view.theory.key == "bidirectional"
+    user.until(lambda: user.view.theory.key == "bidirectional")
     for view in ("harmonics", "compensation", "windows", "harmonics", "currents", "compare", "compare"):
+        title = lessons.title.text()
         user.click(lessons.next)
-        user.until(lambda: lessons.figures.isVisible() and user.view)
+        user.until(
+            lambda before=title: lessons.title.text() != before and lessons.figures.isVisible() and user.view
+        )
         assert user.window.tabs.key == view
     user.menu("Source", "Change to", "Single phase", "Demo")
     user.until(lambda: not lessons.figures.isVisible() and not lessons.title.text())

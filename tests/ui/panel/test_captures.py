@@ -28,8 +28,8 @@ def test_open_by_dialog_by_dropping_and_from_the_recent_files(launch, tmp_path):
     user.name_file("first.csv")
     user.sees("P", TRUE_P)
     user.until(lambda: user.bench.held)
-    assert user.window.status.fields["lock"].text() == "Locked, 3 cycles, short"
-    assert user.view.v.series
+    user.until(lambda: user.window.status.fields["lock"].text() == "Locked, 3 cycles, short")
+    user.until(lambda: user.view.v.series)
     drop(user, tmp_path / "second.csv")
     user.sees("P", f"{2 * TRUE['P']:.1f} W")
     user.menu("File", "Open recent", "first.csv")
@@ -42,7 +42,7 @@ def test_a_bad_file_gets_its_cause_and_the_running_source_goes_on(launch, tmp_pa
     user.sees("f", "49.970 Hz")
     drop(user, tmp_path / "R&D empty.csv")
     user.is_told("R&D empty.csv")
-    assert user.bench.scenario and user.bench.instrument.state == "running"
+    assert user.bench.scenario and user.bench.status.state == "running"
 
 
 def test_the_import_dialog_asks_for_what_the_file_does_not_say(launch, tmp_path):
@@ -66,6 +66,13 @@ def test_the_import_dialog_asks_for_what_the_file_does_not_say(launch, tmp_path)
     user.sees("P", TRUE_P)
 
 
+def test_a_note_offers_its_cure_as_a_button(launch, tmp_path):
+    user = launch(replaying(write_table(tmp_path / "bare.csv", names=("Voltage", "Current"))))
+    user.is_told("Otherwise, set the voltage's scale under Source → Channels.")
+    user.click(user.window.notices.cure)
+    assert user.dialog().table.roles() == {"Voltage": "V", "Current": "I"}
+
+
 def test_replay_like_a_tape(launch, tmp_path):
     user = launch(replaying(write_staircase(tmp_path / "steps.csv")))
     replay = user.window.replay
@@ -75,7 +82,8 @@ def test_replay_like_a_tape(launch, tmp_path):
 
     user.choose(replay.speed, "Fastest")
     stands_at(12)
-    user.until(lambda: replay.play.text() == "Play" and not replay.progress.isVisible())
+    user.until(lambda: replay.play.text() == "Play" and replay.scan and replay.scan.done)
+    user.until(lambda: not replay.progress.isVisible())
     assert replay.scan.courses()[1].mean / TRUE["P"] == approx(np.arange(1, 13), abs=0.1)
     for button, window in ((replay.back, 11), (replay.back, 10), (replay.forward, 11)):
         user.click(button)
@@ -107,10 +115,9 @@ def test_a_recordings_calibration_applies_until_it_is_corrected(launch, tmp_path
     dialog.table.rows["Current (A)"].scale.clear()
     user.click(dialog.ok)
     user.is_told("replaces the recording's own")
-    user.press("F5")
-    user.until(lambda: user.bench.snapshot)
+    user.restarts(lambda: user.press("F5"))
     user.sees("P", TRUE_P)
-    user.window.close()
+    user.window.shut_down()
     launch().sees("P", TRUE_P)
 
 

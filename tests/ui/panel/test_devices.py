@@ -27,7 +27,7 @@ def test_an_ni_card_is_set_up_in_the_dialog_lost_and_found(launch):
 
         server.remove()
         user.is_told("stale")
-        assert user.window.readouts.tag == "stale"
+        user.until(lambda: user.window.readouts.tag == "stale")
         server.plug_in()
         user.until(
             lambda: (
@@ -35,7 +35,7 @@ def test_an_ni_card_is_set_up_in_the_dialog_lost_and_found(launch):
             )
         )
 
-        user.menu("Source", "Change to", "Single phase", "Demo")
+        user.restarts(lambda: user.menu("Source", "Change to", "Single phase", "Demo"))
         user.press("Ctrl+D")
         dialog = user.dialog()
         user.until(lambda: dialog.table.rows)
@@ -43,9 +43,9 @@ def test_an_ni_card_is_set_up_in_the_dialog_lost_and_found(launch):
         user.click(dialog.ok)
         user.sees("P", true)
         user.press("Ctrl+D")
-        user.dialog().reject()
+        user.restarts(user.dialog().reject)
         user.sees("P", true)
-        user.window.close()
+        user.window.shut_down()
 
 
 def test_a_sound_card_does_not_pass_for_volts(launch):
@@ -60,7 +60,7 @@ def test_a_sound_card_does_not_pass_for_volts(launch):
         user.click(dialog.ok)
         user.sees("V", "500.00 mFS")
         user.is_told("Uncalibrated")
-        user.window.close()
+        user.window.shut_down()
 
 
 def test_the_guided_calibration(launch):
@@ -87,4 +87,4 @@ def test_the_guided_calibration(launch):
         user.click(dialog.ok)
         user.sees("P", "1058.0 W")
         assert user.bench.snapshot.values["fryze.Q"] == approx(0, abs=0.01)
-        user.window.close()
+        user.window.shut_down()

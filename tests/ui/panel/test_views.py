@@ -2,6 +2,7 @@ import math
 from pathlib import Path
 
 import numpy as np
+import pyqtgraph
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QImage
@@ -38,12 +39,13 @@ def test_the_first_view_has_every_quantity_in_sight_with_a_tooltip(user):
     budeanu = board.grids["budeanu"]
     assert by_first_cell(budeanu)["D_B"] == [f"{TRUE['budeanu.D']:.1f}", "var"]
     assert "Q<sub>B</sub> = Σ Q<sub>n</sub>" in budeanu.tip_at(QPoint(12, round(0.4 * budeanu.height())))
-    assert "Locked, 10 cycles" in user.window.status.fields["lock"].text()
+    user.until(lambda: "Locked, 10 cycles" in user.window.status.fields["lock"].text())
 
 
 def test_live_waveforms_stand_still_on_a_rising_zero_crossing(launch):
     user = launch(simulating("resistor"))
-    view, f, V = user.view, user.bench.scenario.supply.frequency, user.bench.scenario.supply.voltage
+    view = user.view
+    f, V = user.bench.scenario.supply.frequency, user.bench.scenario.supply.voltage
     for _ in range(3):
         wanted = user.window.tabs.frames_drawn + 2
         user.until(lambda wanted=wanted: user.window.tabs.frames_drawn >= wanted)
@@ -88,11 +90,12 @@ def test_harmonics_show_their_direction_and_can_be_exported(user):
     assert float(read_rows(Path("orders.csv"))[5]["I"]) == approx(abs(LOAD[5]))
 
 
-def test_cursors_read_the_spectrum_and_can_be_dragged(user):
+def test_cursors_read_the_spectrum_and_can_be_dragged(user, monkeypatch):
+    monkeypatch.setitem(pyqtgraph.CONFIG_OPTIONS, "mouseRateLimit", 0)  # or quick moves are dropped
     plot = user.view.spectra["I"]
     user.press("C")
     user.until(lambda: plot.cursors)
-    user.qtbot.wait(50)
+    user.until(lambda: plot.series and not plot.grab().isNull())  # painting settles the axes
     start, end = (
         plot.canvas.mapFromScene(plot.canvas.getViewBox().mapViewToScene(QPoint(x, 1))) for x in (6, 3)
     )
@@ -101,10 +104,9 @@ def test_cursors_read_the_spectrum_and_can_be_dragged(user):
     QTest.mouseMove(port, start)
     QTest.mousePress(port, LEFT, pos=start)
     for place in (start - QPoint(8, 0), end):
-        user.qtbot.wait(30)
         QTest.mouseMove(port, place)
     QTest.mouseRelease(port, LEFT, pos=end)
-    assert "n = 3: 4 A" in plot.header.text()
+    user.until(lambda: "n = 3: 4 A" in plot.header.text())
     user.press("G")
     user.until(lambda: plot.canvas.viewRange()[1][1] > abs(LOAD[1]))
 
@@ -116,6 +118,7 @@ def test_tables_are_copied_as_numbers_and_plots_saved(user):
     assert f"\t{TRUE['ieee1459.P_H']:.1f}\t" in QApplication.clipboard().text()
     user.right_click(user.view.v, "Save as PNG")
     user.name_file("voltage")
+    user.is_told("voltage.png")
     assert QImage("voltage.png").size() == user.view.v.size() * user.window.devicePixelRatio()
 
 
@@ -177,7 +180,7 @@ def test_energy_stops_and_resets(launch):
     view = user.go_to("energy")
     user.click(view.stop)
     user.until(view.start.isEnabled)
-    energy = user.bench.instrument.history.energy()
+    energy = user.bench.status.energy
     assert energy.varh_fryze == approx(4000 * energy.seconds / 3600) and energy.seconds
     user.click(view.reset)
     user.until(lambda: texts(view.board.grids["Time"])[1][-2] == "0.0")
@@ -211,7 +214,7 @@ def test_every_view_shows_something_or_says_why_not(launch, tmp_path, case):
         for key in VIEWS:
             user.window.tabs.select(key)
             user.until(lambda: not user.window.tabs.view.excuse.text().startswith("Waiting"))
-            user.qtbot.wait(15)
+            user.until(lambda: not any(user.bench.painter.is_busy(job) for job in ("view", "frame")))
             assert not user.window.grab().isNull()
             assert "fault in nonsine" not in " ".join(message.text for message in user.bench.unread)
         user.press("P")

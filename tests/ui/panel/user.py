@@ -57,6 +57,12 @@ class User:
     def sees(self, key, words):
         self.until(lambda: self.readout(key) == words)
 
+    def restarts(self, action):
+        """Waits for the new run's first reading, since the old one's may look the same."""
+        run = self.bench.status.run
+        action()
+        self.until(lambda: self.bench.status.run > run and self.bench.snapshot)
+
     def is_told(self, words):
         self.until(lambda: words in self.window.notices.words)
 
@@ -72,6 +78,7 @@ class User:
     def press(self, keys):
         self.window.activateWindow()
         self.until(self.window.isActiveWindow)
+        self.window.commands.refresh()  # a shortcut is lost while its command is still greyed out
         QTest.keySequence(self.window, QKeySequence(keys))
 
     def type(self, field, words):

@@ -7,10 +7,10 @@ from pathlib import Path
 
 from acquisition.simulator import Simulator
 from app.errors import InputError
+from app.output.targets import check_outputs
 from app.running.pipeline import Pipeline
 from app.setup import FileSource, Setup, SimulatorSource
 from app.setup.options import Options
-from app.storage import check_outputs
 from ui.cli.actions import qt_platform
 
 
@@ -41,6 +41,11 @@ def open_panel(
     if platform == "wayland":
         os.environ.setdefault("QT_QPA_PLATFORM", "wayland;xcb")
 
+    if screenshot:
+        from ui.cli.actions.results import check_ending
+
+        check_ending(screenshot, (".png",), "a PNG picture")
+
     from ui.panel.application import run_panel
 
     named = bool(files or preset or options.setup_file or options.rate or any(options.given.values()))
@@ -49,7 +54,7 @@ def open_panel(
 
 def _print_tables(options: Options, setup: Setup) -> None:
     from ui.cli.actions.results import Summary, chosen_keys, tell_assumptions, tell_hints
-    from ui.cli.console.terminal import tell
+    from ui.cli.console.wording import tell
 
     source = setup.make_source()
     if isinstance(setup.source, SimulatorSource):
@@ -57,9 +62,9 @@ def _print_tables(options: Options, setup: Setup) -> None:
     seconds = None if isinstance(setup.source, FileSource) else 2.0
     with Pipeline(setup, tell, source=source, adjust=options.apply, seconds=seconds) as pipeline:
         print(pipeline.info.name)
-        summary = Summary(pipeline, sys.stdout, chosen_keys(pipeline, ()))
+        summary = Summary()
         for reading in pipeline.readings():
             summary.add(reading)
-        tell_assumptions(pipeline)
-        summary.close()
-        tell_hints(pipeline)
+        tell_assumptions(pipeline.account)
+        summary.show(pipeline.account, chosen_keys(pipeline.account, ()))
+        tell_hints(pipeline.account)

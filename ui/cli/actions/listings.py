@@ -12,8 +12,10 @@ from app.errors import USER_ERRORS
 from app.setup import FileSource, Setup
 from app.setup.options import recorded_setup
 from app.setup.plan import make_plan
-from meter import catalogue, quantities
+from meter import quantities
+from meter.quantity import Place
 from ui.cli.console.terminal import console_on, new_table
+from ui.cli.console.wording import in_words
 
 
 def show_info(files: Sequence[Path], rate: float | None) -> None:
@@ -32,7 +34,7 @@ def show_info(files: Sequence[Path], rate: float | None) -> None:
         print(f"Started:   {info.start_time.isoformat(' ')}")
     _show_channels(info.channels)
     for note in (*info.notes, *_default_choice(info)):
-        print(f"Note:      {note}")
+        print(f"Note:      {in_words(note)}")
 
 
 def _show_channels(channels: Sequence[Channel]) -> None:
@@ -79,7 +81,7 @@ def show_presets() -> None:
 
 
 def show_quantities() -> None:
-    totals = {key: each for key, each in quantities("3p4w").items() if key.startswith(catalogue.TOTAL)}
+    totals = {key: each for key, each in quantities("3p4w").items() if each.place is Place.TOTAL}
     table = new_table(
         "With several phases, a phase's keys start with L1., L2. or L3.",
         "key",

@@ -1,10 +1,9 @@
-"""`nonsine measure`: live metering in the terminal."""
+"""`nonsine measure`: drives the instrument from the terminal."""
 
-import math
-import signal
 import sys
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+import time
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from pathlib import Path
 
 from rich.columns import Columns
@@ -13,69 +12,66 @@ from rich.live import Live
 from rich.text import Text
 
 from app.display.formatting import Ranges, clock_text, rate_text
-from app.display.sections import first_prefix, headline_keys
+from app.display.sections import headline_keys, places, theories_of
 from app.errors import InputError
-from app.output.log import Log, format_of, open_text
-from app.running.pipeline import Pipeline
+from app.output.log import Log
+from app.output.targets import check_outputs
+from app.results.account import Account
+from app.running.instrument import Instrument
+from app.running.status import Status
 from app.setup import FileSource
 from app.setup.options import Options
-from app.storage import check_outputs
-from meter import Reading, catalogue, quantities
-from ui.cli.actions.results import chosen_keys, results_in, tell_assumptions, tell_hints
-from ui.cli.console.terminal import console_on, new_table, tell
+from meter import Reading, catalogue
+from ui.cli.actions.results import check_ending, chosen_keys, form_for, tell_assumptions, tell_hints
+from ui.cli.console.standard_output import StandardOutput
+from ui.cli.console.terminal import console_on, new_table, show, summary
+from ui.cli.console.wording import in_words, tell
+from ui.cli.endings import on_interrupt
+
+_LOOK_EVERY = 0.05
 
 
 class _LiveTable:
     """What fits one screen: the headline, and each theory's division of S."""
 
-    def __init__(self, pipeline: Pipeline, keys: Sequence[str] | None) -> None:
-        self._pipeline = pipeline
-        self.reading: Reading | None = None
-        self._ranges = Ranges(pipeline.plan.uncalibrated)
-        wiring = pipeline.plan.wiring.kind
-        self._known = quantities(wiring, srf=True)
-        prefix = first_prefix(wiring)
+    def __init__(self, instrument: Instrument, account: Account, keys: Sequence[str] | None) -> None:
+        self._instrument = instrument
+        self._ranges = Ranges(account.plan.uncalibrated)
+        wiring = account.plan.wiring.kind
+        self._known = catalogue.listing(wiring)
+        place = places(wiring)[0]
         self._rows = (
             {key: [key] for key in keys}
             if keys
             else {
-                theory.title: [prefix + key for key in theory.resolution]
-                for group_prefix, theory in catalogue.groups(wiring)
-                if group_prefix == prefix and theory.resolution
+                theory.title: [place + key for key in theory.resolution]
+                for theory in theories_of(wiring, place)
+                if theory.resolution
             }
         )
-        self._headline = headline_keys(wiring, prefix)
+        self._headline = headline_keys(wiring, place)
 
     def __rich__(self) -> RenderableType:
-        pipeline, reading = self._pipeline, self.reading
-        if reading is None:
+        status = self._instrument.status
+        reading, account = status.reading, status.account
+        if not (reading and account):
             return Text("Waiting for the first window…")
         self._ranges.follow(reading.values)
-        state = "STALE" if pipeline.stale else " ".join(reading.flags) or "locked"
-        status = (
-            f"{clock_text(reading.t)}  {rate_text(pipeline.info.rate)}  {state}  lost {pipeline.lost_samples}"
+        state = "STALE" if status.stale else " ".join(reading.flags) or "locked"
+        line = (
+            f"{clock_text(reading.t)}  {rate_text(account.info.rate)}  {state}  lost {account.lost_samples}"
         )
         table = new_table("", "", "", numbers_from=2)
         table.show_header = False
         for title, keys in self._rows.items():
             table.add_row(title, "  ".join(self._cell(reading, key) for key in keys))
         headline = Columns([Text(self._cell(reading, key), "bold") for key in self._headline], padding=(0, 3))
-        hints = (Text(hint, "yellow") for hint in pipeline.adviser.current)
-        return Group(Text(status, "bold red" if pipeline.stale else ""), headline, table, *hints)
+        hints = (Text(in_words(hint), "yellow") for hint in account.present_hints)
+        return Group(Text(line, "bold red" if status.stale else ""), headline, table, *hints)
 
     def _cell(self, reading: Reading, key: str) -> str:
-        return f"{key.rpartition('.')[2]} {self._ranges.show(reading[key], self._known[key].unit)}"
-
-
-@contextmanager
-def _on_interrupt(action: Callable[[], None]) -> Iterator[None]:
-    numbers = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGBREAK") if hasattr(signal, name)]
-    before = [signal.signal(number, lambda *_: action()) for number in numbers]
-    try:
-        yield
-    finally:
-        for number, handler in zip(numbers, before, strict=True):
-            signal.signal(number, handler)
+        quantity = self._known[key]
+        return f"{quantity.name} {self._ranges.show(reading[key], quantity.unit)}"
 
 
 def run_measure(
@@ -90,39 +86,52 @@ def run_measure(
 ) -> None:
     if not (preset or options.setup_file):
         raise InputError("Name a source: --setup bench.toml, or --preset demo.")
-    if seconds is not None and not 0 < seconds < math.inf:
+    if seconds is not None and not seconds > 0:
         raise InputError(f"--seconds must be above zero, not {seconds:g}.")
     setup = options.for_live_source(preset)
     inputs = [Path(path) for path in setup.source.paths] if isinstance(setup.source, FileSource) else []
     check_outputs([log, record], overwrite, options.inputs(inputs))
-    with Pipeline(setup, tell, adjust=options.apply, seconds=seconds) as pipeline, ExitStack() as stack:
-        keys = chosen_keys(pipeline, patterns)
-        tell_assumptions(pipeline)
+    form = None if form == "table" else form
+    with Instrument() as instrument:
+        instrument.prepare(setup, options.apply, seconds).result()
+        account = instrument.status.account
+        assert account
+        keys = chosen_keys(account, patterns)
         if record:
-            pipeline.record(record, overwrite)
-        rows = None
+            instrument.start_recording(record, overwrite).result()
+            check_ending(record, (".tdms",), "a TDMS recording")
         if log:
-            log_form = format_of(log, "csv") if form in (None, "table") else str(form)
-            rows = Log(open_text(log, overwrite), log_form, keys, log)
-            stack.callback(rows.close)
-        on_screen = "table" if log else form or "table"
-        results = results_in(on_screen, pipeline, sys.stdout, keys)
-        table = _LiveTable(pipeline, keys if patterns else None)
-        log_failed = False
-        with _on_interrupt(pipeline.stop), _showing(table, on_screen == "table" and sys.stdout.isatty()):
-            for table.reading in pipeline.readings():
-                results.add(table.reading)
-                try:
-                    if rows and not log_failed:
-                        rows.add(table.reading)
-                except InputError as error:
-                    log_failed = True
-                    tell(f"{error} The log has stopped; its rows so far are kept.")
-        results.close()
-        tell_hints(pipeline)
-    if log_failed or (pipeline.recording and pipeline.recording.failed):
-        raise InputError("The measurement ran to its end, but its log or recording stopped early.")
+            instrument.start_log(log, keys, overwrite, form_for(log, form, "csv")).result()
+        if rows := Log(StandardOutput(), form, keys) if form and not log else None:
+            instrument.attach(rows).result()
+        tell_assumptions(account)
+        table = _LiveTable(instrument, account, keys if patterns else None)
+        is_watched = not rows and sys.stdout.isatty()
+        with Live(table, console=console_on(sys.stdout), transient=True) if is_watched else nullcontext():
+            status = _follow(instrument, is_pointless=lambda: bool(rows and rows.closed and not record))
+    if status.error:
+        raise status.error
+    if not rows:
+        plan = account.plan
+        show(summary(plan.wiring.kind, status.statistics, status.energy, keys, plan.uncalibrated))
+    tell_hints(status.account or account)
+    if status.output_failed:
+        raise InputError("The measurement ran on, but an output stopped early.")
 
 
-def _showing(table: _LiveTable, wanted: bool) -> AbstractContextManager[object]:
-    return Live(table, console=console_on(sys.stdout), transient=True) if wanted else nullcontext()
+def _follow(instrument: Instrument, is_pointless: Callable[[], bool]) -> Status:
+    """Until the run ends. After Ctrl-C, what has arrived is still metered and written."""
+    interrupts: list[int] = []
+    told = 0
+    with on_interrupt(interrupts.append):
+        instrument.start()
+        while True:
+            status = instrument.status
+            for notice in status.notices_after(told):
+                told = notice.number
+                tell(notice.note)
+            if status.state != "running":
+                return status
+            if interrupts or is_pointless():
+                instrument.finish()
+            time.sleep(_LOOK_EVERY)

@@ -1,67 +1,79 @@
-"""Where a command's readings go: rows as they come, or a summary at the end."""
+"""Where a command's readings and notes go."""
 
-import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
-from typing import TextIO
 
-from app.output.log import Log, open_text, select_keys
+from acquisition.files.writing.safe_file import SafeFile
+from acquisition.notes import Cure, Note, cure
+from app.output.log import ROW_FORMATS, format_of, select_keys
+from app.output.targets import check_outputs
+from app.results.account import Account
+from app.results.sinks import Sink
 from app.results.statistics import Statistics
-from app.running.pipeline import Pipeline
-from app.storage import cannot_write
-from meter import Energy, Reading, quantities
-from ui.cli.console.terminal import print_summary, tell
+from meter import Energy, Reading, catalogue
+from ui.cli.console.terminal import show, summary
+from ui.cli.console.wording import tell
+
+_FORM_NAMES = {"table": "the terminal's table", "csv": "CSV"}
 
 
 @contextmanager
-def destination(path: Path | None, overwrite: bool) -> Iterator[TextIO]:
-    if path is None:
-        yield sys.stdout
-        return
-    stream = open_text(path, overwrite)
-    try:
-        yield stream
-        stream.flush()
-    except OSError as error:
-        raise cannot_write(path, error) from error
-    finally:
-        with suppress(OSError):  # it could only repeat a failure that has been reported
-            stream.close()
+def claimed(
+    paths: Sequence[Path | None], overwrite: bool, inputs: Iterable[Path]
+) -> Iterator[list[SafeFile | None]]:
+    """A draft of each output, so that all are known to be writable before any old file is touched."""
+    check_outputs(paths, overwrite, inputs)
+    with ExitStack() as stack:
+        files = [stack.enter_context(closing(SafeFile(path, overwrite))) if path else None for path in paths]
+        try:
+            yield files
+        except KeyboardInterrupt:
+            for file in filter(None, files):
+                tell(f"{file.path} " + ("has the results so far." if file.published else "was not written."))
+            raise
 
 
-def chosen_keys(pipeline: Pipeline, patterns: Sequence[str]) -> list[str]:
-    return select_keys(quantities(pipeline.plan.wiring.kind, pipeline.setup.meter.srf), patterns)
+def form_for(path: Path | None, given: str | None, default: str, settable: bool = True) -> str:
+    if not given:
+        cures = [cure("format", condition="To choose")] * settable
+        check_ending(path, (*ROW_FORMATS, ".txt"), _FORM_NAMES[default], *cures)
+    return given or format_of(path, default)
 
 
-def tell_assumptions(pipeline: Pipeline) -> None:
-    for note in (*pipeline.info.notes, *pipeline.plan.notes):
+def check_ending(path: Path | None, usual: Sequence[str], content: str, *cures: Cure) -> None:
+    """An ending promises a format."""
+    if path and path.suffix.lower() not in ("", *usual):
+        fact = (
+            f"{path} gets {content}, whatever its ending says. The endings known here are {', '.join(usual)}."
+        )
+        tell(Note(fact, *cures))
+
+
+def chosen_keys(account: Account, patterns: Sequence[str]) -> list[str]:
+    return select_keys(catalogue.listing(account.plan.wiring.kind, account.setup.meter), patterns)
+
+
+def tell_assumptions(account: Account) -> None:
+    for note in account.assumptions:
         tell(note)
 
 
-def tell_hints(pipeline: Pipeline) -> None:
-    if pipeline.lost_samples:
-        tell(f"{pipeline.lost_samples} samples are missing; no window spans a gap.")
-    for hint in pipeline.adviser.lasting():
+def tell_hints(account: Account) -> None:
+    for note in account.shortfalls:
+        tell(note)
+    for hint in account.hints:
         tell(hint, "Hint")
 
 
-class Summary:
-    def __init__(self, pipeline: Pipeline, stream: TextIO, keys: Sequence[str]) -> None:
-        self._plan, self._stream, self._keys = pipeline.plan, stream, keys
+class Summary(Sink):
+    def __init__(self) -> None:
         self._statistics, self._energy = Statistics(), Energy()
 
     def add(self, reading: Reading) -> None:
         self._statistics.add(reading)
         self._energy.add(reading)
 
-    def close(self) -> None:
-        if self._statistics.count:
-            plan = self._plan
-            print_summary(
-                self._stream, plan.wiring.kind, self._statistics, self._energy, self._keys, plan.uncalibrated
-            )
-
-
-def results_in(form: str, pipeline: Pipeline, stream: TextIO, keys: Sequence[str]) -> Log | Summary:
-    return Summary(pipeline, stream, keys) if form == "table" else Log(stream, form, keys)
+    def show(self, account: Account, keys: Sequence[str], file: SafeFile | None = None) -> None:
+        plan = account.plan
+        show(summary(plan.wiring.kind, self._statistics, self._energy, keys, plan.uncalibrated), file)

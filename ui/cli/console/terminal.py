@@ -1,5 +1,6 @@
-"""Notes, progress and tables in the terminal. Users' text is never read as markup."""
+"""Progress and tables in the terminal. Users' text is never read as markup."""
 
+import io
 import sys
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
@@ -7,10 +8,12 @@ from typing import TextIO
 
 from rich import box
 from rich.columns import Columns
-from rich.console import Console, RenderableType
+from rich.console import Console, Group, RenderableType
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 from rich.table import Table
+from rich.text import Text
 
+from acquisition.files.writing.safe_file import SafeFile
 from app.display.formatting import Ranges
 from app.display.sections import sections
 from app.results.statistics import MEANS_NOTE, Statistics, Values
@@ -23,10 +26,6 @@ _PIPE_WIDTH = 120
 def console_on(stream: TextIO) -> Console:
     width = None if stream.isatty() else _PIPE_WIDTH
     return Console(file=stream, markup=False, highlight=False, emoji=False, width=width)
-
-
-def tell(message: str, label: str = "Note") -> None:
-    print(f"{label}: {message}", file=sys.stderr)
 
 
 @contextmanager
@@ -47,6 +46,14 @@ def progress_bar(title: str, total: float, wanted: bool = True) -> Iterator[Call
         yield lambda done: progress.update(task, completed=done) if shown else None
 
 
+def show(renderable: RenderableType, file: SafeFile | None = None) -> None:
+    """On the standard output, or as the whole of a file."""
+    text = io.StringIO()
+    console_on(text if file else sys.stdout).print(renderable)
+    if file:
+        file.write(text.getvalue())
+
+
 def new_table(title: str, *headings: str, numbers_from: int = 1) -> Table:
     table = Table(
         title=title,
@@ -65,16 +72,15 @@ def theory_tables(
     wiring: str, columns: Mapping[str, Values], keys: Collection[str], ranges: Ranges
 ) -> RenderableType:
     tables = []
-    for section in sections(wiring, srf=True):
+    for section in sections(wiring):
         table = new_table(section.heading, "", *columns, "")
         table.columns[-1].justify = "left"
         for quantity in section.quantities:
             if quantity.key in keys:
-                name = quantity.key.rpartition(".")[2]
                 shown = [ranges.show(values[quantity.key], quantity.unit) for values in columns.values()]
                 units = {each.unit for each in shown if each.unit}
                 cells = map(str, shown) if len(units) > 1 else (each.number for each in shown)
-                table.add_row(name, *cells, units.pop() if len(units) == 1 else "")
+                table.add_row(quantity.name, *cells, units.pop() if len(units) == 1 else "")
         if table.rows and any(
             values[q.key] is not None for q in section.quantities for values in columns.values()
         ):
@@ -82,25 +88,24 @@ def theory_tables(
     return Columns(tables, padding=(0, 2))
 
 
-def print_summary(
-    stream: TextIO,
+def summary(
     wiring: str,
     statistics: Statistics,
     energy: Energy,
     keys: Collection[str],
     uncalibrated: bool,
-) -> None:
-    console = console_on(stream)
+) -> RenderableType:
     columns = {"mean": statistics.mean(), "minimum": statistics.minimum(), "maximum": statistics.maximum()}
     ranges = Ranges(uncalibrated).follow(columns["mean"])
     ranges.set("VAh", energy.VAh)
-    console.print(statistics.describe(), end="\n\n")
+    parts: list[RenderableType] = [statistics.describe() + "\n"]
     if energy.seconds and len(keys) == len(statistics.keys):
         table = new_table("Energy", "", "", "")
         table.columns[-1].justify, table.show_header = "left", False
         for quantity in ENERGY_QUANTITIES:
             table.add_row(quantity.key, *ranges.show(getattr(energy, quantity.key), quantity.unit))
-        console.print(table)
-    console.print(theory_tables(wiring, columns, set(keys), ranges))
+        parts.append(table)
+    parts.append(theory_tables(wiring, columns, set(keys), ranges))
     if statistics.count > 1:
-        console.print(MEANS_NOTE, style="dim")
+        parts.append(Text(MEANS_NOTE, "dim"))
+    return Group(*parts)

@@ -1,6 +1,6 @@
 """Every way of changing the source."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -15,7 +15,7 @@ from app.setup.preview import Preview, preview
 from ui.panel.dialogs.calibration import CalibrationDialog
 from ui.panel.dialogs.capture import ImportDialog
 from ui.panel.dialogs.device import DeviceDialog
-from ui.panel.dialogs.prompts import ask_to_open, confirm
+from ui.panel.dialogs.prompts import ask_to_open
 from ui.panel.state.bench import Bench
 
 _MOST_RECENT = 8
@@ -27,17 +27,7 @@ _CAPTURES = (
 class Opener:
     def __init__(self, parent: QWidget, bench: Bench) -> None:
         self._parent, self._bench = parent, bench
-        self._seen: object = None
-
-    def guarded(self, action: Callable[[], object], doing: str = "Changing the source") -> None:
-        """Asks first if it would end a log or a recording."""
-        if writing := self._bench.writing:
-            confirm(self._parent, f"{doing} ends the {writing}. Go on?", lambda: self._bench.attempt(action))
-        else:
-            self._bench.attempt(action)
-
-    def preset(self, name: str) -> None:
-        self.guarded(lambda: self._bench.open_preset(name))
+        self._seen_run = 0
 
     def ask_for_files(self) -> None:
         ask_to_open(self._parent, "Open a capture or a setup", [_CAPTURES], self.files)
@@ -58,7 +48,7 @@ class Opener:
         def switch(setup: Setup) -> None:
             if is_setup:
                 self._add_recent(names)
-            self.guarded(lambda: bench.open(setup, as_given if is_setup else adopt_recorded))
+            bench.open(setup, as_given if is_setup else adopt_recorded)
 
         bench.chores.submit("open", look, switch)
 
@@ -68,32 +58,36 @@ class Opener:
         ]
 
     def device(self) -> None:
-        self.guarded(lambda: DeviceDialog(self._parent, self._bench))
+        """A running device stops while the dialog is open, since most can be opened only once."""
+        if self._bench.status.is_device:
+            self._bench.release(lambda: DeviceDialog(self._parent, self._bench))
+        else:
+            DeviceDialog(self._parent, self._bench)
 
     def channels(self) -> None:
-        if self._bench.is_device:
+        if self._bench.status.is_device:
             self.device()
-        else:
-            self.guarded(self._import)
+        elif self._bench.status.is_capture:
+            self._import()
 
     def calibration(self) -> None:
-        bench = self._bench
-        if not (bench.is_device and bench.instrument.pipeline and bench.instrument.state == "running"):
+        status = self._bench.status
+        if not (status.is_device and status.account and status.state == "running"):
             raise InputError("Start a device first.")
-        if bench.instrument.is_recording:
-            raise InputError("Stop the recording first: it stores one setup.")
-        CalibrationDialog(self._parent, bench)
+        if status.writing:  # better said now than when the work is done
+            raise InputError(f"Stop the {status.writing} first.")
+        CalibrationDialog(self._parent, self._bench, status.account)
 
     def follow_up(self) -> None:
         """Once a capture has opened, list it as recent; if it needs the user's choices, ask for them."""
-        instrument = self._bench.instrument
-        source = instrument.setup.source
-        if instrument is self._seen or instrument.state == "opening" or not isinstance(source, FileSource):
+        status = self._bench.status
+        source = status.setup.source
+        if status.run == self._seen_run or status.state == "opening" or not isinstance(source, FileSource):
             return
-        self._seen = instrument
-        if needs_choices(instrument.error):
+        self._seen_run = status.run
+        if isinstance(status.error, ChoiceNeeded | RateNeeded):
             self._import()
-        elif not instrument.error:
+        elif not status.error:
             self._add_recent(source.paths)
 
     def _add_recent(self, paths: tuple[str, ...]) -> None:
@@ -101,16 +95,12 @@ class Opener:
         self._bench.preferences.set("recent", list(entries)[:_MOST_RECENT])
 
     def _import(self) -> None:
-        bench, instrument, setup = self._bench, self._bench.instrument, self._bench.setup
+        bench, run, setup = self._bench, self._bench.status.run, self._bench.status.setup
         source = setup.source
         assert isinstance(source, FileSource)
 
         def ask(seen: Preview) -> None:
-            if bench.instrument is instrument:
+            if bench.status.run == run:
                 ImportDialog(self._parent, setup, seen, bench.open)
 
         bench.chores.submit("preview", lambda: preview(source), ask)
-
-
-def needs_choices(error: Exception | None) -> bool:
-    return isinstance(error, ChoiceNeeded | RateNeeded)

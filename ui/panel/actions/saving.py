@@ -1,114 +1,95 @@
-"""Everything that the panel writes to files."""
+"""Everything that the panel writes to files. The instrument does the writing."""
 
 from collections.abc import Callable, Mapping
+from contextlib import closing
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 
+from PySide6.QtGui import QPixmap
 from PySide6.QtWidgets import QWidget
 
-from app.errors import InputError
-from app.output.report import make_report
-from app.setup import FileSource
-from app.storage import check_outputs, write_atomically
+from acquisition.files.writing.safe_file import SafeFile
+from app.output.log import HarmonicsLog, format_of
+from app.setup.plan import spelled_out
 from ui.panel.dialogs.prompts import ask_to_save
 from ui.panel.dialogs.quantities import QuantityChooser
 from ui.panel.plots.picture import save_png
 from ui.panel.state.bench import Bench
+from ui.panel.state.messages import in_words
 
-ROW_FORMATS = {"csv": "Comma-separated values", "jsonl": "JSON Lines"}
+_ROW_FORMATS = {"csv": "Comma-separated values", "jsonl": "JSON Lines"}
 
 
-def ask_where(
-    parent: QWidget,
-    bench: Bench,
-    title: str,
-    kinds: Mapping[str, str],
-    name: str,
-    write: Callable[[Path], object],
+def _ask_where(
+    parent: QWidget, title: str, kinds: Mapping[str, str], name: str, write: Callable[[Path], object]
 ) -> None:
-    """Refuses a file that is being read or written, even if the user agreed to replace it."""
-
-    def checked(path: Path) -> None:
-        instrument, source = bench.instrument, bench.setup.source
-        in_use = [Path(each) for each in source.paths] if isinstance(source, FileSource) else []
-        if (log := instrument.log) and log.path:
-            in_use.append(log.path)
-        if instrument.is_recording and instrument.pipeline and instrument.pipeline.recording:
-            in_use.append(instrument.pipeline.recording.path)
-        check_outputs([path], True, in_use)
-        write(path)
-
-    name = f"{name}-{datetime.now():%Y%m%d-%H%M%S}"
-    ask_to_save(parent, title, kinds, name, lambda path: bench.attempt(lambda: checked(path)))
+    ask_to_save(parent, title, kinds, f"{name}-{datetime.now():%Y%m%d-%H%M%S}", write)
 
 
 def toggle_log(parent: QWidget, bench: Bench) -> None:
-    if bench.instrument.log:
-        bench.instrument.stop_log()
+    if bench.status.log:
+        bench.follow(bench.instrument.stop_log())
         return
     snapshot = bench.needs_reading()
     every = list(snapshot.reading.values)
 
     def chosen(keys: list[str]) -> None:
+        def start(path: Path) -> None:
+            bench.follow(bench.instrument.start_log(path, keys, overwrite=True))
+
         bench.preferences.set("log", [] if keys == every else keys)
-        ask_where(
-            parent,
-            bench,
-            "Log to",
-            ROW_FORMATS,
-            "log",
-            lambda path: bench.instrument.start_log(path, keys, True),
-        )
+        _ask_where(parent, "Log to", _ROW_FORMATS, "log", start)
 
     before = [key for key in bench.preferences.names("log") if key in every]
     QuantityChooser(parent, "Quantities in the log", snapshot, before or every, chosen)
 
 
 def toggle_recording(parent: QWidget, bench: Bench) -> None:
-    if bench.instrument.is_recording:
-        bench.instrument.stop_recording()
-        return
-    bench.needs_reading()
-    kinds = {"tdms": "TDMS recording"}
-    ask_where(
-        parent,
-        bench,
-        "Record to",
-        kinds,
-        "recording",
-        lambda path: bench.instrument.start_recording(path, True),
-    )
+    def start(path: Path) -> None:
+        bench.follow(bench.instrument.start_recording(path, overwrite=True))
+
+    if bench.status.recording:
+        bench.follow(bench.instrument.stop_recording())
+    else:
+        _ask_where(parent, "Record to", {"tdms": "TDMS recording"}, "recording", start)
 
 
 def save_setup(parent: QWidget, bench: Bench) -> None:
-    pipeline = bench.instrument.pipeline
-    setup = pipeline.spelled_out() if pipeline else bench.setup
+    def save(path: Path) -> None:
+        status = bench.status
+        setup = spelled_out(status.setup, status.account.plan) if status.account else status.setup
+        bench.save(partial(setup.save, path), path, f"The setup is in {path}.")
 
-    def write(path: Path) -> None:
-        setup.save(path)
-        bench.tell(f"The setup is in {path}.")
-
-    ask_where(parent, bench, "Save the setup", {"toml": "Setup"}, "setup", write)
+    _ask_where(parent, "Save the setup", {"toml": "Setup"}, "setup", save)
 
 
 def save_report(parent: QWidget, bench: Bench) -> None:
-    reading, instrument = bench.needs_reading().reading, bench.instrument
-    pipeline, messages = instrument.pipeline, list(bench.faults)
-    if not pipeline or pipeline.plan.wiring.kind != reading.wiring:
-        raise InputError("There is no reading yet.")
+    reading = bench.needs_reading().reading
+
+    def save(path: Path) -> None:
+        bench.follow_save(bench.instrument.save_report(path, reading, in_words), f"The report is in {path}.")
+
+    _ask_where(parent, "Save a report", {"html": "Web page"}, "report", save)
+
+
+def save_picture(parent: QWidget, bench: Bench, picture: QPixmap, name: str) -> None:
+    image = picture.toImage()
+
+    def save(path: Path) -> None:
+        bench.save(partial(save_png, image, path), path, f"The picture is in {path}.")
+
+    _ask_where(parent, f"Save the {name}", {"png": "PNG picture"}, name, save)
+
+
+def save_harmonics(parent: QWidget, bench: Bench, highest: int | None) -> None:
+    reading = bench.needs_reading().reading
 
     def write(path: Path) -> None:
-        bench.chores.submit(
-            path,
-            lambda: write_atomically(path, make_report(pipeline, reading, instrument.history, messages)),
-            lambda _: bench.tell(f"The report is in {path}."),
-        )
+        with closing(HarmonicsLog(SafeFile(path, overwrite=True), format_of(path, "csv"), highest)) as log:
+            log.add(reading)
 
-    ask_where(parent, bench, "Save a report", {"html": "Web page"}, "report", write)
+    def save(path: Path) -> None:
+        bench.save(partial(write, path), path, f"The harmonics are in {path}.")
 
-
-def save_picture(parent: QWidget, bench: Bench) -> None:
-    picture = parent.grab()
-    ask_where(
-        parent, bench, "Save the view", {"png": "PNG picture"}, "view", lambda path: save_png(picture, path)
-    )
+    _ask_where(parent, "Export the harmonics", _ROW_FORMATS, "harmonics", save)

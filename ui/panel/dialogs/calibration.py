@@ -7,6 +7,8 @@ from PySide6.QtWidgets import QWidget
 
 from acquisition import Block
 from app.errors import InputError
+from app.results.account import Account
+from app.running.instrument import Done
 from app.setup import Setup
 from app.setup.calibration import SECONDS, Zero, calibrate, measure_zero
 from ui.panel import theme
@@ -21,16 +23,15 @@ _LOAD = "Connect a resistive load, such as a heater, and switch on. Type what a 
 
 
 class CalibrationDialog(Form):
-    def __init__(self, parent: QWidget, bench: Bench) -> None:
+    def __init__(self, parent: QWidget, bench: Bench, account: Account) -> None:
         super().__init__(parent, "Calibration", "Use it")
-        assert bench.instrument.pipeline
-        self._bench, self._pipeline = bench, bench.instrument.pipeline
+        self._bench, self._account = bench, account
         self._zero: Zero | None = None
-        self._setup = self._start = bench.setup
+        self._setup = self._start = bench.status.setup
         self.zero, self.measure = button("Zero", self._take_zero), button("Measure", self._take_load)
         self.zeroed, self.found = plain(style="muted"), plain(wrap=True)
         self.V, self.I = NumberEdit("Voltage"), NumberEdit("Current")
-        phases = self._pipeline.plan.wiring.phases
+        phases = self._account.plan.wiring.phases
         self.phase = Choice({str(k + 1): f"L{k + 1}" for k in range(phases)})
         if phases == 1:
             self.phase.hide()
@@ -57,21 +58,25 @@ class CalibrationDialog(Form):
 
     def _with_fresh_samples(self, work: Callable[[Block], Zero | Setup]) -> None:
         """Only what arrives after the click counts."""
-        ring, count = self._pipeline.acquisition.ring, round(SECONDS * self._pipeline.info.rate)
-        earliest = newest.end if (newest := ring.latest(1)) else 0
+        newest, count = self._bench.instrument.newest, round(SECONDS * self._account.info.rate)
+        earliest = last.end if (last := newest(1)) else 0
 
         def collect() -> Zero | Setup:
-            block = ring.latest(count)
+            block = newest(count)
             if not block or block.index < earliest or block.end - block.index < count:
                 raise InputError("Samples were lost, or the device has stopped. Try again.")
             return work(block)
 
+        def wait() -> None:
+            status = self._bench.status
+            if status.position < earliest + count and not status.stale:
+                QTimer.singleShot(50, self, wait)
+            else:
+                self._bench.chores.submit(self, collect, self._show, self._failed)
+
         self.problem.clear()
         self._enable(busy=True)
-        wait = round(1000 * SECONDS) + 400
-        QTimer.singleShot(
-            wait, self, lambda: self._bench.chores.submit(self, collect, self._show, self._failed)
-        )
+        wait()
 
     def _take_zero(self) -> None:
         self.zeroed.setText("Measuring…")
@@ -83,7 +88,7 @@ class CalibrationDialog(Form):
         except InputError as error:
             self.refuse(error)
             return
-        setup, info, zero, phase = self._setup, self._pipeline.info, self._zero, int(self.phase.key)
+        setup, info, zero, phase = self._setup, self._account.info, self._zero, int(self.phase.key)
         assert zero
         self._with_fresh_samples(lambda block: calibrate(setup, info, zero, block, V, I, phase))
 
@@ -111,5 +116,5 @@ class CalibrationDialog(Form):
             )
         self._enable(busy=False)
 
-    def apply(self) -> None:
-        self._bench.retune(self._setup)
+    def apply(self) -> Done:
+        return self._bench.retune(self._setup)

@@ -44,14 +44,14 @@ class NiFields(NamedTuple):
 
 
 class DeviceDialog(Form):
-    """A running device stops while this is open, since most can be opened only once."""
+    """Cancelling starts the device again that was stopped for it."""
 
     def __init__(self, parent: QWidget, bench: Bench) -> None:
         super().__init__(parent, "Device", "Start")
         self._bench = bench
-        self._interrupted = bench.setup if bench.is_device else None
+        self._interrupted = bench.status.setup if bench.status.is_device else None
         self._before = self._interrupted or bench.preferences.setup(LAST_DEVICE) or Setup()
-        self._last_user = bench.release() if bench.is_device else None
+        self._last_user: LevelMonitor | None = None
         self._devices: dict[str, _Device] = {}
         self._listed_server: str | None = None
         self.ni_fields: dict[str, NiFields] = {}
@@ -190,7 +190,7 @@ class DeviceDialog(Form):
         self.status.setText(running + monitor.message if monitor else "")
 
     def apply(self) -> None:
-        setup = self.table.applied_to(Setup(meter=self._bench.setup.meter), only_used=True)
+        setup = self.table.applied_to(Setup(meter=self._bench.status.setup.meter), only_used=True)
         self._interrupted = replace(setup, source=self._source(list(self.table.roles())))
 
     def done(self, result: int) -> None:

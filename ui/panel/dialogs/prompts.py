@@ -1,12 +1,15 @@
 """Questions, warnings and file names."""
 
 from collections.abc import Callable, Mapping
+from concurrent.futures import Future
 from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QLayout, QMessageBox, QWidget
 
 from app.errors import USER_ERRORS
+from ui.panel.state.messages import in_words
+from ui.panel.state.worker import when_done
 from ui.panel.widgets.controls import column, plain
 
 _Button = QMessageBox.StandardButton
@@ -33,28 +36,28 @@ class Form(QDialog):
         self.setLayout(layout)
         _open(self)
 
-    def apply(self) -> None:
+    def apply(self) -> Future[None] | None:
+        """With a future, the dialog waits for its outcome."""
         raise NotImplementedError
 
     def refuse(self, error: Exception) -> None:
         if self.is_open:
-            self.problem.setText(str(error))
+            self.problem.setText(in_words(error))
 
     def accept(self) -> None:
         try:
-            self.apply()
+            pending = self.apply()
         except USER_ERRORS as error:
             self.refuse(error)
+            return
+        if pending:
+            when_done(pending, self, super().accept, self.refuse)
         else:
             super().accept()
 
     def done(self, result: int) -> None:
         self.is_open = False
         super().done(result)
-
-
-def warn(parent: QWidget, words: str) -> None:
-    _open(_box(parent, QMessageBox.Icon.Warning, words, _Button.Ok))
 
 
 def inform(parent: QWidget, words: str) -> None:

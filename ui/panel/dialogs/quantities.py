@@ -5,7 +5,6 @@ from collections.abc import Callable, Collection
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem, QWidget
 
-from app.display.sections import sections
 from app.errors import InputError
 from ui.panel import theme
 from ui.panel.dialogs.prompts import Form
@@ -29,7 +28,7 @@ class QuantityChooser(Form):
         self.tree = QTreeWidget()
         self.tree.setHeaderLabels(["Key", "Unit", "Meaning"])
         self.items: dict[str, QTreeWidgetItem] = {}
-        for section in sections(snapshot.reading.wiring, snapshot.has_srf):
+        for section in snapshot.sections:
             group = QTreeWidgetItem(self.tree, [section.heading])
             group.setFlags(group.flags() | Qt.ItemFlag.ItemIsAutoTristate)
             for each in section.quantities:

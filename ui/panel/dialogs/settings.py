@@ -5,6 +5,7 @@ from typing import Any
 from msgspec.structs import replace
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QWidget
 
+from app.running.instrument import Done
 from app.setup.tables import validate
 from meter import Settings
 from ui.panel.dialogs.prompts import Form
@@ -15,7 +16,7 @@ from ui.panel.widgets.number import NumberEdit
 class SettingsDialog(Form):
     def __init__(self, parent: QWidget, bench: Bench) -> None:
         super().__init__(parent, "Meter settings")
-        self._bench, now = bench, bench.setup.meter
+        self._bench, now = bench, bench.status.setup.meter
         self.iec = QCheckBox("IEC: 10 cycles at 50 Hz, 12 at 60 Hz")
         self.srf = QCheckBox("Also run the SRF method")
         self.fields = {
@@ -35,8 +36,10 @@ class SettingsDialog(Form):
         form.addRow("", self.srf)
         self.show_with(form)
 
-    def apply(self) -> None:
+    def apply(self) -> Done:
         table: dict[str, Any] = {key: field.required() for key, field in self.fields.items()}
         table |= {key: int(table[key]) for key in ("cycles", "max_order") if table[key] % 1 == 0}
         table |= {"srf": self.srf.isChecked()} | ({"cycles": "iec"} if self.iec.isChecked() else {})
-        self._bench.retune(replace(self._bench.setup, meter=validate(table, Settings, "Settings")))
+        return self._bench.retune(
+            replace(self._bench.status.setup, meter=validate(table, Settings, "Settings"))
+        )

@@ -3,17 +3,16 @@
 import html
 from collections.abc import Callable
 
-from msgspec.structs import replace
 from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QDesktopServices, QShowEvent
 from PySide6.QtWidgets import QComboBox, QLabel, QWidget
 
+from acquisition.files.writing.safe_file import writing
 from app.display.formatting import to_html
 from app.setup import Setup
 from app.setup.lessons import Lesson, load_lessons, own_lessons_folder
-from app.storage import cannot_write
 from meter import Settings
-from ui.panel.actions.opening import Opener
+from meter.quantity import Place
 from ui.panel.state.bench import Bench
 from ui.panel.state.snapshot import Snapshot
 from ui.panel.widgets.controls import Choice, button, column, plain, row
@@ -21,12 +20,12 @@ from ui.panel.widgets.grid import Cell, Grid, Row, heading, value
 
 
 class Lessons(QWidget):
-    def __init__(self, bench: Bench, opener: Opener, show_view: Callable[[Lesson], None]) -> None:
+    def __init__(self, bench: Bench, show_view: Callable[[Lesson], None]) -> None:
         super().__init__()
-        self._bench, self._opener, self._show_view = bench, opener, show_view
+        self._bench, self._show_view = bench, show_view
         self._lessons: dict[str, Lesson] = {}
         self._name = ""
-        self._instrument: object = None
+        self._run = 0
         self.choice = Choice({}).when_chosen(self.start)
         self.choice.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.previous, self.next = (
@@ -36,7 +35,7 @@ class Lessons(QWidget):
         self.title, self.text = plain(style="heading", wrap=True), QLabel(wordWrap=True)
         self.text.setTextFormat(Qt.TextFormat.RichText)
         self.figures, self.source = Grid(), plain(style="muted", wrap=True)
-        own = button("Folder for your own lessons", self._show_folder)
+        own = button("Folder for your own lessons", lambda: bench.attempt(self._show_folder))
         layout = column(
             row(self.previous, (self.choice, 1), self.next),
             self.title,
@@ -58,7 +57,7 @@ class Lessons(QWidget):
     def _load(self) -> None:
         self._lessons, problems = load_lessons()
         for problem in problems:
-            self._bench.complain(f"A lesson is left out. {problem}")
+            self._bench.tell("A lesson is left out.", problem, is_problem=True)
         titles = {name: f"{k}. {each.title}" for k, (name, each) in enumerate(self._lessons.items(), 1)}
         self.choice.offer({"": "Choose a lesson"} | titles, self._name)
         self.choice.view().setMinimumWidth(self.choice.view().sizeHintForColumn(0) + 20)
@@ -69,21 +68,22 @@ class Lessons(QWidget):
             self.start(names[place % len(names)])
 
     def start(self, name: str) -> None:
-        def begin() -> None:
-            bench, lesson = self._bench, self._lessons[name]
-            bench.open(Setup(source=lesson.simulator(), meter=replace(Settings(), srf=lesson.srf)))
-            bench.mode, bench.prefix = "now", ""
-            self._name, self._instrument = name, bench.instrument
+        bench, lesson = self._bench, self._lessons.get(name)
+
+        def begin(lesson: Lesson) -> None:
+            bench.mode, bench.place = "now", Place.ONLY
+            self._name, self._run = name, bench.status.run
             self._describe()
             self._show_view(lesson)
 
         self.choice.select(self._name)
-        if name:
-            self._opener.guarded(begin)
+        if lesson:
+            setup = Setup(source=lesson.simulator(), meter=Settings(srf=lesson.srf))
+            bench.open(setup, then=lambda: begin(lesson))
 
     def present(self, snapshot: Snapshot | None) -> None:
         lesson = self._lessons.get(self._name)
-        if lesson and self._instrument is not self._bench.instrument:
+        if lesson and self._run != self._bench.status.run:
             self._name = ""
             self._describe()
         elif lesson and snapshot and self.isVisible():
@@ -111,11 +111,8 @@ class Lessons(QWidget):
 
     def _show_folder(self) -> None:
         folder = own_lessons_folder()
-        try:
+        with writing(folder):
             folder.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            self._bench.complain(cannot_write(folder, error))
-            return
         self._bench.tell(f"Lessons in {folder} are listed each time the lessons are shown.")
         QDesktopServices.openUrl(QUrl.fromLocalFile(folder))
 

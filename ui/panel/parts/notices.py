@@ -1,59 +1,47 @@
 """The lines above the views that say what is wrong, what may be wrong, and what was assumed."""
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QLabel, QSizePolicy, QWidget
 
 from app.errors import USER_ERRORS
 from app.results.statistics import MEANS_NOTE
+from app.running.status import Status
 from ui.panel import theme
-from ui.panel.actions.opening import needs_choices
-from ui.panel.state.bench import Bench, in_words
+from ui.panel.state.bench import Bench
+from ui.panel.state.messages import curing_command, in_words, note_of
 from ui.panel.widgets.controls import button, column, plain, row
 
 _LONGEST = 330  # letters; Help → Notes has the whole text
-_IN_THE_PANEL = {
-    "give --voltage-scale or a calibration": "give its scale under Source → Channels",
-    "give --current-scale or a calibration": "give its scale under Source → Channels",
-    "give --rate": "type the true one under Source → Channels",
-    "give --wiring 3p3w": "change the wiring under Source → Channels",
-}
 
 
-def in_panel_words(sentence: str) -> str:
-    for option, place in _IN_THE_PANEL.items():
-        sentence = sentence.replace(option, place)
-    return sentence
+def _failure(status: Status) -> list[str]:
+    if not status.error:
+        return []
+    may_return = status.is_device and isinstance(status.error, USER_ERRORS)
+    return [note_of(status.error), *["Source → Restart tries again."] * may_return]
 
 
-def failure_of(bench: Bench) -> str:
-    error = bench.instrument.error
-    if needs_choices(error):
-        return "The channels or the rate are not clear. Choose them under Source → Channels."
-    may_return = bench.is_device and isinstance(error, USER_ERRORS)
-    return in_words(error or "") + " Source → Restart tries again." * may_return
-
-
-def all_notes(bench: Bench) -> str:
-    info, plan = bench.instrument.info, bench.instrument.plan
-    notes = [
-        failure_of(bench),
-        *(plan.notes if plan else ()),
-        *(info.notes if info else ()),
-        *list(bench.faults)[-15:],
-    ]
-    return in_panel_words("\n\n".join(filter(None, notes))) or "There is nothing to note."
+def all_notes(status: Status) -> str:
+    notes = [*_failure(status), *(status.account.assumptions if status.account else ()), *status.faults[-15:]]
+    return "\n\n".join(map(in_words, notes)) or "There is nothing to note."
 
 
 class Notices(QFrame):
+    cure_chosen = Signal(str)
+    """With the name of the command."""
+
     def __init__(self, bench: Bench) -> None:
         super().__init__()
         self.setObjectName("card")
         self._bench = bench
         self._labels = {colour: plain(wrap=True) for colour in ("alarm", "warning", "muted")}
         self.dismiss = button("Dismiss", bench.unread.clear)
-        layout = row((column(*self._labels.values()), 1), self.dismiss)
+        self._command: str | None = None
+        self.cure = button("", lambda: self.cure_chosen.emit(self._command))
+        layout = row((column(*self._labels.values()), 1), self.cure, self.dismiss)
         layout.setContentsMargins(8, 2, 3, 2)
-        layout.setAlignment(self.dismiss, Qt.AlignmentFlag.AlignVCenter)
+        for each in (self.cure, self.dismiss):
+            layout.setAlignment(each, Qt.AlignmentFlag.AlignVCenter)
         self.setLayout(layout)
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         self.restyle()
@@ -69,23 +57,29 @@ class Notices(QFrame):
 
     def refresh(self) -> None:
         bench = self._bench
-        pipeline, snapshot = bench.instrument.pipeline, bench.snapshot
-        problems = [failure_of(bench), *(each.text for each in bench.unread if each.is_problem)]
-        if pipeline and pipeline.stale and snapshot and bench.instrument.state == "running":
+        status, snapshot = bench.status, bench.snapshot
+        problems = [
+            *_failure(status),
+            *(note for each in bench.unread if each.is_problem for note in each.notes),
+        ]
+        if status.stale and snapshot and status.state == "running":
             problems.insert(0, "No samples are arriving, so the readings are stale.")
-        hints = list(pipeline.adviser.current) if pipeline and snapshot else []
+        hints = list(status.account.present_hints) if status.account and snapshot else []
         if snapshot and snapshot.ranges.uncalibrated:
             hints.insert(
                 0, "Uncalibrated: the figures are fractions of full scale (FS), not volts and amperes."
             )
-        notes = [each.text for each in bench.unread if not each.is_problem]
+        notes: list[str] = [note for each in bench.unread if not each.is_problem for note in each.notes]
         if bench.mode != "now":
             notes.append(
                 f"The readouts and the overview's tables show the {bench.mode}; charts show each window."
             )
         notes += [MEANS_NOTE] * (bench.mode == "mean")
         for label, sentences in zip(self._labels.values(), (problems, hints, notes), strict=True):
-            _write(label, in_panel_words(" ".join(filter(None, sentences))))
+            _write(label, " ".join(map(in_words, sentences)))
+        self._command = curing_command([*problems, *hints, *notes])
+        self.cure.setText(f"{self._command}…")
+        _reveal(self.cure, bool(self._command))
         _reveal(self.dismiss, bool(bench.unread))
         _reveal(self, bool(self.words))
 

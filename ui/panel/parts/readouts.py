@@ -4,7 +4,7 @@ from PySide6.QtCore import QEvent, QRectF, QSize, Qt
 from PySide6.QtGui import QHelpEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QToolTip, QWidget
 
-from app.display.formatting import NO_VALUE, Shown, explanation
+from app.display.formatting import NO_VALUE, Shown, explanation, placed_symbol
 from app.display.sections import headline_keys
 from ui.panel import theme
 from ui.panel.state.snapshot import Snapshot
@@ -31,7 +31,7 @@ class Readouts(QWidget):
     def present(self, snapshot: Snapshot | None, tag: str) -> None:
         """The tag warns that the figures are something other than the present window's."""
         self._snapshot, self.tag = snapshot, tag
-        keys = headline_keys(snapshot.reading.wiring, snapshot.prefix) if snapshot else []
+        keys = headline_keys(snapshot.reading.wiring, snapshot.place) if snapshot else []
         self.shown = {key: snapshot.show(key) for key in keys if snapshot}
         self.update()
 
@@ -56,7 +56,7 @@ class Readouts(QWidget):
 
     def _draw(self, painter: QPainter, tile: QRectF, snapshot: Snapshot, key: str, large: int) -> None:
         size, quantity, shown = theme.size(), snapshot.quantity(key), self.shown[key]
-        corner, name = self.tag, (key[:2] + " " if key.startswith("L") else "") + quantity.symbol
+        corner, name = self.tag, placed_symbol(quantity)
         if snapshot.reference is not None and not snapshot.stale:
             corner = f"{self.tag * (key == next(iter(self.shown)))} Δ {snapshot.difference(key).number}"
         text.draw(painter, tile.left(), size, name, size + 1, _COLOURS.get(quantity.unit, "muted"), bold=True)

@@ -7,7 +7,6 @@ from PySide6.QtWidgets import QCheckBox, QProgressBar, QWidget
 
 from app.display.formatting import Ranges, brief, clock_text
 from app.results.trend import Course
-from app.running.instrument import Instrument
 from app.running.scan import Scan
 from ui.panel import theme
 from ui.panel.state.bench import Bench
@@ -93,7 +92,6 @@ class Replay(QWidget):
     def __init__(self, bench: Bench) -> None:
         super().__init__()
         self._bench = bench
-        self._instrument: Instrument | None = None
         self.scan: Scan | None = None
         self._retired: list[Scan] = []
         self._scanned_with: object = None
@@ -106,7 +104,7 @@ class Replay(QWidget):
         self.loop = QCheckBox("Loop")
         self.loop.toggled.connect(self._set_transport)
         self.time, self.tape = plain(style="muted"), Tape()
-        self.tape.sought.connect(lambda seconds: bench.attempt(lambda: bench.instrument.seek(seconds)))
+        self.tape.sought.connect(lambda seconds: bench.follow(bench.instrument.seek(seconds)))
         self.progress = QProgressBar(maximum=100, format="Scanning %p %")
         self.cancel = button("Cancel", lambda: self.scan.cancel() if self.scan else None)
         controls = column(
@@ -116,20 +114,20 @@ class Replay(QWidget):
         self.hide()
 
     def step(self, forward: bool) -> None:
-        if self._bench.is_capture:
-            self._bench.attempt(lambda: self._bench.instrument.step(forward))
+        if self._bench.status.is_capture:
+            self._bench.follow(self._bench.instrument.step(forward))
 
     def refresh(self) -> None:
-        instrument, snapshot = self._bench.instrument, self._bench.snapshot
-        info = instrument.info if self._bench.is_capture else None
+        status, snapshot = self._bench.status, self._bench.snapshot
+        info = status.account.info if status.account and status.is_capture else None
         if info and snapshot and (info.length or 0) / info.rate < 2 * snapshot.reading.duration:
             info = None  # a single window leaves nothing to wind through
         self.setVisible(bool(info and snapshot))
-        if instrument is not self._instrument or instrument.setup is not self._scanned_with:
-            self._retire()
+        if (status.run, status.setup) != self._scanned_with:
+            self.retire()
             if info and snapshot:
-                self._instrument, self._scanned_with = instrument, instrument.setup
-                self.scan, self._is_drawn = Scan(instrument.setup), False
+                self._scanned_with = status.run, status.setup
+                self.scan, self._is_drawn = Scan(status.setup), False
                 self._set_transport()
         if not (info and snapshot and self.scan):
             return
@@ -147,18 +145,15 @@ class Replay(QWidget):
         self.progress.setVisible(not done)
         self.cancel.setVisible(not done)
 
-    def shut_down(self) -> None:
-        self._retire()
+    def join(self) -> None:
         for scan in self._retired:
             scan.join(5)
 
-    def _retire(self) -> None:
+    def retire(self) -> None:
         if self.scan:
             self.scan.cancel()
             self._retired = [each for each in (*self._retired, self.scan) if not each.done]
         self.scan = None
 
     def _set_transport(self) -> None:
-        transport = self._bench.instrument.transport
-        transport.loop = self.loop.isChecked()
-        transport.set_speed(float(self.speed.key))
+        self._bench.instrument.set_tape(float(self.speed.key), self.loop.isChecked())

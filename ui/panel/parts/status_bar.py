@@ -18,11 +18,11 @@ class StatusBar(QStatusBar):
             self.addPermanentWidget(field, name == "channels")
 
     def refresh(self) -> None:
-        instrument, snapshot = self._bench.instrument, self._bench.snapshot
-        pipeline, reading = instrument.pipeline, snapshot.reading if snapshot else None
-        writing = [f"Logged {log.count} rows"] if (log := instrument.log) else []
-        if pipeline and pipeline.recording and instrument.is_recording:
-            writing.append(f"● Recorded {clock_text(pipeline.recording.seconds)}")
+        status, snapshot = self._bench.status, self._bench.snapshot
+        account, reading = status.account, snapshot.reading if snapshot else None
+        writing = [f"Logged {status.log.amount} rows"] if status.log else []
+        if status.recording:
+            writing.append(f"● Recorded {clock_text(status.recording.amount)}")
         lock = ""
         if reading:
             state = [
@@ -31,14 +31,12 @@ class StatusBar(QStatusBar):
                 else "Unlocked"
             ]
             lock = ", ".join(state + [flag for flag in reading.flags if flag != "unlocked"])
-        lost = pipeline.lost_samples if pipeline else 0
-        self._write(
-            "channels", pipeline.plan.notes[0] if pipeline else "Opening…" * (instrument.state == "opening")
-        )
+        lost = account.lost_samples if account else 0
+        self._write("channels", account.plan.summary if account else "Opening…" * (status.state == "opening"))
         self._write("writing", ", ".join(writing))
-        self._write("rate", rate_text(pipeline.info.rate) if pipeline else "")
+        self._write("rate", rate_text(account.info.rate) if account else "")
         self._write("lock", lock, alarming=bool(reading and reading.flags))
-        self._write("lost", f"{lost} samples lost" if pipeline else "", alarming=lost > 0)
+        self._write("lost", f"{lost} samples lost" if account else "", alarming=lost > 0)
         self._write("time", clock_text(reading.t) if reading else "")
 
     def _write(self, name: str, words: str, alarming: bool = False) -> None:

@@ -19,7 +19,7 @@ class Tabs(QTabWidget):
         self._bench = bench
         self._views: dict[str, View[Any]] = {}
         self._framed: tuple[object, ...] = ()
-        self.frames_drawn = 0
+        self._framed_at = self.frames_drawn = 0
         self.setDocumentMode(True)
         self.setMinimumSize(400, 240)  # a view that wants more must not push the window off the screen
         self.tabBar().setDrawBase(False)
@@ -54,13 +54,13 @@ class Tabs(QTabWidget):
             view.cover(excuse)
 
     def present(self, snapshot: Snapshot) -> None:
-        view, instrument = self.view, self._bench.instrument
+        view, run = self.view, self._bench.status.run
         if obstacle := view.obstacle(snapshot):
             view.cover(obstacle)
             return
 
         def done(prepared: object) -> None:
-            if instrument is self._bench.instrument:
+            if run == self._bench.status.run:
                 if view.draws_frames and view.excuse.text():
                     self._framed = ()
                 view.present(snapshot, prepared)
@@ -73,22 +73,26 @@ class Tabs(QTabWidget):
     def draw_frame(self, snapshot: Snapshot) -> None:
         """Live waveforms come from the newest samples; held and replayed ones from the reading's own."""
         bench, view = self._bench, self.view
-        pipeline = bench.instrument.pipeline
-        live = pipeline if pipeline and pipeline.info.live and not (bench.held or snapshot.stale) else None
-        state = (view, snapshot, live and live.acquisition.last_arrival)
-        is_drawn = len(state) == len(self._framed) and all(
-            a is b for a, b in zip(state, self._framed, strict=True)
-        )
+        status = bench.status
+        live = not (status.is_capture or bench.held or snapshot.stale)
+        state, position = (view, snapshot), status.position * live
+        is_drawn = position == self._framed_at and list(map(id, state)) == list(map(id, self._framed))
         if not view.draws_frames or is_drawn or bench.painter.is_busy("frame"):
             return
-        self._framed, instrument = state, bench.instrument
+        self._framed, self._framed_at = state, position
 
         def done(frame: traces.Frame) -> None:
-            if instrument is bench.instrument:
+            if status.run == bench.status.run:
                 view.present_frame(snapshot, frame)
                 self.frames_drawn += 1
 
         reading = snapshot.reading
         bench.painter.submit(
-            "frame", lambda: traces.live_frame(live, reading) if live else traces.frame_of(reading), done
+            "frame",
+            lambda: (
+                traces.live_frame(bench.instrument.newest, snapshot.plan, reading)
+                if live
+                else traces.frame_of(reading)
+            ),
+            done,
         )

@@ -1,20 +1,27 @@
 """A card with a drawing, which can be copied or saved."""
 
 from pathlib import Path
+from typing import Protocol, runtime_checkable
 
 from PySide6.QtCore import QBuffer, Qt
-from PySide6.QtGui import QContextMenuEvent, QPixmap
+from PySide6.QtGui import QContextMenuEvent, QImage, QImageWriter, QPixmap
 from PySide6.QtWidgets import QApplication, QFrame, QMenu
 
-from app.errors import InputError
-from app.storage import write_atomically
-from ui.panel.dialogs.prompts import ask_to_save, warn
+from acquisition.files.writing.safe_file import write_whole
 
 
-def save_png(picture: QPixmap, path: Path) -> None:
+def save_png(image: QImage, path: Path) -> None:
+    """From any thread."""
     buffer = QBuffer()
-    picture.save(buffer, "PNG")
-    write_atomically(path, bytes(buffer.data().data()))
+    QImageWriter(buffer, b"PNG").write(image)
+    write_whole(path, bytes(buffer.data().data()))
+
+
+@runtime_checkable
+class SavesPictures(Protocol):
+    """The window that a picture stands in."""
+
+    def save_picture(self, picture: QPixmap, name: str) -> None: ...
 
 
 class Picture(QFrame):
@@ -30,16 +37,6 @@ class Picture(QFrame):
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.add_menu_entries(menu)
         menu.addAction("Copy picture", lambda: QApplication.clipboard().setPixmap(self.grab()))
-        menu.addAction("Save as PNG…", self._save)
+        if isinstance(window := self.window(), SavesPictures):
+            menu.addAction("Save as PNG…", lambda: window.save_picture(self.grab(), "plot"))
         menu.popup(event.globalPos())
-
-    def _save(self) -> None:
-        picture = self.grab()  # as it is now, not as it is once a name has been typed
-
-        def write(path: Path) -> None:
-            try:
-                save_png(picture, path)
-            except InputError as error:
-                warn(self, str(error))
-
-        ask_to_save(self, "Save the picture", {"png": "PNG picture"}, "plot", write)

@@ -1,167 +1,217 @@
-"""The instrument in use, and how the user looks at it."""
+"""The instrument as the panel last saw it, and how the user looks at it."""
 
 import copy
+import sys
 import time
 import traceback
 from collections import deque
 from collections.abc import Callable
-from typing import NamedTuple
+from pathlib import Path
 
-from msgspec.structs import replace
-
-from acquisition.simulator import Scenario, Simulator
+from acquisition.simulator import Scenario
 from app.display.formatting import Ranges
-from app.display.sections import first_prefix
+from app.display.sections import places
 from app.errors import USER_ERRORS, InputError
-from app.output.log import Log
-from app.results.history import History
-from app.running.instrument import Instrument
+from app.running.instrument import Done, Instrument, WouldEnd
 from app.running.levels import DeviceUser
-from app.running.recording_thread import Recording
-from app.setup import FileSource, Setup, SimulatorSource
+from app.running.status import Status
+from app.setup import Setup, SimulatorSource
 from app.setup.options import Adjust, as_given
-from app.setup.plan import Plan
 from app.setup.preferences import LAST_DEVICE, LAST_SETUP, Preferences
-from meter import Reading, catalogue
+from meter.quantity import Place
+from ui.panel.state.messages import Message, in_words, note_of
 from ui.panel.state.snapshot import Snapshot
-from ui.panel.state.worker import Worker
+from ui.panel.state.worker import Failed, Worker, when_done
 
 MODES = {"now": "Each window", "mean": "Mean", "minimum": "Minimum", "maximum": "Maximum"}
 _TEXT_SECONDS = 0.15  # digits that change faster cannot be read
+Action = Callable[[], object]
 
 
-class Message(NamedTuple):
-    text: str
-    is_problem: bool
+def _nothing() -> None:
+    pass
 
 
 class Bench:
-    """Used from the GUI thread only. After changing `prefix`, `mode`, `reference` or `hidden`, call `touch`."""
+    """Used from the GUI thread only. After changing `place`, `mode`, `reference` or `hidden`, call `touch`."""
 
     def __init__(self, setup: Setup | None, adjust: Adjust = as_given, remember: bool = True) -> None:
+        self.instrument = Instrument()
+        self.status = self.instrument.status
         self.unread: deque[Message] = deque(maxlen=3)
-        self.faults: deque[str] = deque(maxlen=200)
-        """What the source and the recorder have reported, for the report."""
-        self.preferences = Preferences(self.complain, remember)
+        self.confirm: Callable[[str, Action], None] = lambda question, agreed: None
+        """Asks the user. The window provides it."""
         self.painter, self.chores = Worker("drawing", self.complain), Worker("chores", self.complain)
+        self._saves: list[Done] = []
+        self._device_users: list[DeviceUser] = []
+        self._last_notice = 0
+        self._closed = False
+        self.preferences = Preferences(self.complain, self.save if remember else None)
         self.hidden = frozenset(self.preferences.names("hidden theories"))
-        self.prefix = self.preferences.get("phase", "")
+        self.place = next((each for each in Place if each == self.preferences.get("phase", "")), Place.ONLY)
         self.mode = "now"
-        self._others: list[DeviceUser] = []
-        self._writers: tuple[Log | None, Recording | None] = None, None
-        self._start(setup or self.preferences.setup(LAST_SETUP) or Setup(), adjust)
+        self._begin_run()
 
-    def _start(self, setup: Setup, adjust: Adjust) -> None:
-        before, self._others = self._others, []
-        try:
-            instrument = Instrument(setup, adjust=adjust, after=before)
-        except USER_ERRORS as error:
-            self.complain(error)
-            setup = Setup()
-            instrument = Instrument(setup, after=before)
-        self.instrument = instrument.start()
-        self.scenario = setup.source.resolved() if isinstance(setup.source, SimulatorSource) else None
+        def fall_back(error: Exception) -> None:
+            self.open(Setup(), then=lambda: self.complain(error))
+
+        self.follow(
+            self.instrument.open(setup or self.preferences.setup(LAST_SETUP) or Setup(), adjust),
+            failed=fall_back,
+        )
+
+    def _begin_run(self) -> None:
+        self.scenario = _scenario_of(self.status) if self.status.run else None
         """What the simulator's knobs are set to."""
+        self.opened_with = self.status.setup.source
         self.snapshot: Snapshot | None = None
-        self._shown: tuple[Reading, Plan] | None = None
+        self.reference: dict[str, float | None] | None = None
+        self._shown: Status | None = None
+        self._totals = self.status.statistics, self.status.energy
         self._shown_at = 0.0
         self._held = self._touched = self._has_greeted = False
-        self.reference: dict[str, float | None] | None = None
 
-    def open(self, setup: Setup, adjust: Adjust = as_given) -> None:
-        self.wait_for(self.release())
-        self.unread.clear()
-        self.faults.clear()
-        self._start(setup, adjust)
+    def follow(self, command: Done, then: Action = _nothing, failed: Failed | None = None) -> None:
+        """Go on when the instrument has carried out a command, with `status` showing its effect."""
 
-    def restart(self) -> None:
-        """Once a source has opened, its setup is complete."""
-        self.open(self.setup, as_given if self.instrument.pipeline else self.instrument.adjust)
+        def done() -> None:
+            if not self._closed:
+                self._catch_up()
+                self.attempt(then)
+
+        when_done(command, self.chores, done, failed or self.complain)
+
+    def open(self, setup: Setup, adjust: Adjust = as_given, then: Action = _nothing) -> None:
+        after = tuple(self._device_users)
+        self._change(lambda consent: self.instrument.open(setup, adjust, consent=consent, after=after), then)
 
     def open_preset(self, name: str) -> None:
-        self.open(Setup(source=SimulatorSource(preset=name), meter=self.setup.meter))
+        self.open(Setup(source=SimulatorSource(preset=name), meter=self.status.setup.meter))
 
-    def release(self) -> DeviceUser:
-        """Stop the source. Whoever uses its device next waits for what this returns."""
+    def restart(self) -> None:
+        self._change(lambda consent: self.instrument.restart(consent=consent), _nothing, "Restarting")
+
+    def release(self, then: Action, doing: str = "Changing the source") -> None:
+        self._change(lambda consent: self.instrument.release(consent=consent), then, doing)
+
+    def _change(
+        self, command: Callable[[bool], Done], then: Action, doing: str = "Changing the source"
+    ) -> None:
+        """The instrument refuses to end a log or a recording, until the user has agreed."""
+
+        def refused(error: Exception) -> None:
+            if isinstance(error, WouldEnd):
+                self.confirm(
+                    f"{doing} ends the {error.writing}. Go on?", lambda: self.follow(command(True), then)
+                )
+            else:
+                self.complain(error)
+
         self.remember()
-        self.instrument.stop()
-        return self.instrument
+        self.follow(command(False), then, refused)
 
     def wait_for(self, user: DeviceUser) -> None:
         """The next source starts only once it has ended."""
-        self._others.append(user)
+        self._device_users.append(user)
 
     def close(self) -> None:
-        self.wait_for(self.release())
-        self.painter.close()
-        self.chores.close()
-        for user in self._others:
-            user.join(5)
+        """Does not wait; `join` does, once the window has gone."""
+        self.remember()
+        self._closed = True
+        for each in (self.instrument, self.painter, self.chores):
+            each.close()
+
+    def join(self) -> None:
+        for each in (self.instrument, self.painter, self.chores):
+            each.join()
+        for user in self._device_users:
+            user.join()
+        # With no window left to show them, failures go to the terminal.
+        late = self.instrument.status.notices_after(self._last_notice)
+        for problem in (*(save.exception() for save in self._saves), *(x.note for x in late if x.is_fault)):
+            if isinstance(problem, Exception | str):
+                print(f"Error: {in_words(problem)}", file=sys.stderr)
+        self._saves = []
+
+    def save(self, write: Callable[[], None], path: Path | None = None, said: str = "") -> None:
+        self.follow_save(self.instrument.save(write, path), said)
+
+    def follow_save(self, save: Done, said: str) -> None:
+        def settled(error: Exception | None = None) -> None:
+            if self._closed:
+                return
+            self._saves.remove(save)
+            if error:
+                self.complain(error)
+            elif said:
+                self.tell(said)
+
+        self._saves.append(save)
+        self.follow(save, settled, settled)
 
     def remember(self) -> None:
-        setup = self.setup
-        if self.instrument.pipeline:
-            self.preferences.keep_setup(LAST_SETUP, setup)
-        if self.is_device:
-            self.preferences.keep_setup(LAST_DEVICE, setup)
+        status = self.instrument.status
+        if status.account:
+            self.preferences.keep_setup(LAST_SETUP, status.setup)
+        if status.is_device:
+            self.preferences.keep_setup(LAST_DEVICE, status.setup)
         self.preferences.set("hidden theories", sorted(self.hidden))
-        self.preferences.set("phase", self.prefix)
+        self.preferences.set("phase", self.place)
         self.preferences.save()
 
     @property
-    def setup(self) -> Setup:
-        setup = self.instrument.setup
-        if isinstance(setup.source, SimulatorSource) and self.scenario != setup.source.resolved():
-            return replace(setup, source=replace(setup.source, scenario=self.scenario))
-        return setup
-
-    @property
-    def is_capture(self) -> bool:
-        return isinstance(self.instrument.setup.source, FileSource)
-
-    @property
-    def is_device(self) -> bool:
-        return not (self.is_capture or self.scenario)
-
-    @property
-    def writing(self) -> str:
-        """What would end with the source, in words."""
-        instrument = self.instrument
-        return " and the ".join(["recording"] * instrument.is_recording + ["log"] * bool(instrument.log))
-
-    @property
     def held(self) -> bool:
-        return not self.instrument.transport.playing if self.is_capture else self._held
+        return not self.status.playing if self.status.is_capture else self._held
 
     def hold(self, held: bool) -> None:
         """A capture pauses. A live source goes on being metered, logged and recorded."""
-        if self.is_capture:
-            self.instrument.transport.play(not held)
+        if self.status.is_capture:
+            self.follow(self.instrument.play(not held), self.touch)
         else:
             self._held = held
-        self.touch()
+            self.touch()
 
-    def retune(self, setup: Setup) -> None:
-        if self.instrument.log:
-            raise InputError("Stop the log first, so that all its rows mean the same.")
-        self.instrument.retune(setup)
-        self._held = self._has_greeted = False
-        self.remember()
+    def retune(self, setup: Setup) -> Done:
+        """The caller shows a refusal."""
+
+        def retuned() -> None:
+            self._held = self._has_greeted = False
+            self.remember()
+
+        self.follow(done := self.instrument.retune(setup), retuned, lambda _: None)
+        return done
 
     def turn(self, scenario: Scenario) -> None:
         """Change the simulator as it runs. A circuit that cannot be solved leaves the knobs where they were."""
-        simulator = self.instrument.source
-        assert isinstance(simulator, Simulator)
+        run = self.status.run
+
+        def solve() -> None:
+            if self.instrument.status.run == run:
+                self.instrument.turn(scenario).result()
 
         def failed(error: Exception) -> None:
             self.complain(error)
-            if self.instrument.source is simulator and self.scenario is scenario:
-                self.scenario = simulator.scenario
+            if self.scenario is scenario:
+                self.scenario = _scenario_of(self.instrument.status)
 
         self.scenario = scenario
-        self.chores.submit("knobs", lambda: simulator.update(scenario), lambda _: None, failed)
+        self.chores.submit(
+            "knobs", solve, lambda _: None, failed
+        )  # of many quick turns, it skips to the last
 
-    def attempt(self, action: Callable[[], object]) -> None:
+    def change_totals(self, command: Done) -> None:
+        """Statistics and energy show the change even while the display is held."""
+
+        def changed() -> None:
+            self._totals = self.status.statistics, self.status.energy
+            self.touch()
+
+        self.follow(command, changed)
+
+    def reset_statistics(self) -> None:
+        self.change_totals(self.instrument.reset_statistics())
+
+    def attempt(self, action: Action) -> None:
         try:
             action()
         except USER_ERRORS as error:
@@ -172,100 +222,76 @@ class Bench:
             raise InputError("There is no reading yet.")
         return self.snapshot
 
-    def tell(self, text: str, is_problem: bool = False) -> None:
-        if Message(text, is_problem) not in self.unread:
-            self.unread.append(Message(text, is_problem))
+    def tell(self, *notes: str | Exception, is_problem: bool = False) -> None:
+        if (message := Message(tuple(map(note_of, notes)), is_problem)) not in self.unread:
+            self.unread.append(message)
 
     def complain(self, problem: str | Exception) -> None:
         if isinstance(problem, Exception) and not isinstance(problem, USER_ERRORS):
             traceback.print_exception(problem)
-        self.tell(in_words(problem), is_problem=True)
+        self.tell(problem, is_problem=True)
 
     def touch(self) -> None:
         self._touched = True
 
     def poll(self) -> bool:
         """Whether `snapshot` is new."""
-        instrument, old = self.instrument, self.snapshot
-        for message in instrument.take_messages():
-            self.faults.append(f"{time.strftime('%H:%M:%S')} {message}")
-            self.complain(message)
-        self._tell_what_was_written()
-        metered, now = instrument.metered, time.monotonic()
-        frozen = old is not None and self._held
-        fresh = metered is not self._shown and not frozen and now - self._shown_at >= _TEXT_SECONDS
-        if metered and fresh:
-            self._take(metered)
+        self._catch_up()
+        status, old, now = self.status, self.snapshot, time.monotonic()
+        is_new = status.reading is not None and not (self._shown and self._shown.reading is status.reading)
+        fresh = is_new and not (old and self._held) and now - self._shown_at >= _TEXT_SECONDS
+        if fresh:
+            self._take(status)
             self._shown_at = now
-        stale = instrument.stale or instrument.state == "ended"
-        if not (self._shown and (fresh or self._touched or (old and old.stale != stale))):
+        shown = self._shown
+        if not (shown and shown.reading and shown.account):
             return False
-        reading = self._shown[0]
-        if self.prefix not in prefixes(reading.wiring):
-            self.prefix = first_prefix(reading.wiring)
-        values = reading.values if self.mode == "now" else getattr(self._statistics, self.mode)()
-        ranges = copy.deepcopy(self._ranges.follow(values, self.reference or {}))
+        if not (fresh or self._touched or (old and old.stale != status.stale)):
+            return False
+        reading, (statistics, energy) = shown.reading, self._totals
+        if self.place not in places(reading.wiring):
+            self.place = places(reading.wiring)[0]
+        values = reading.values if self.mode == "now" else getattr(statistics, self.mode)()
         self._touched = False
         self.snapshot = Snapshot(
             reading,
-            instrument.history,
-            self._statistics,
-            self._energy,
+            shown.account.plan,
+            statistics,
+            energy,
             values,
             self.reference,
-            self.prefix,
-            ranges,
+            self.place,
+            copy.deepcopy(self._ranges.follow(values, self.reference or {})),
             self.hidden,
-            stale,
+            status.stale,
         )
         return True
 
-    def reset_statistics(self) -> None:
-        self.instrument.history.reset_statistics()
-        self._statistics = self.instrument.history.statistics()
-        self.touch()
+    def _catch_up(self) -> None:
+        before, self.status = self.status, self.instrument.status
+        if self.status.run != before.run:
+            if before.run:
+                self.unread.clear()
+            self._begin_run()
+        if self.status.notices is not before.notices:
+            for notice in self.status.notices_after(self._last_notice):
+                self._last_notice = notice.number
+                self.tell(notice.note, is_problem=notice.is_fault)
 
-    def change_energy(self, change: Callable[[History], None]) -> None:
-        change(self.instrument.history)
-        self._energy = self.instrument.history.energy()
-        self.touch()
-
-    def _tell_what_was_written(self) -> None:
-        log, pipeline = self.instrument.log, self.instrument.pipeline
-        recording = (
-            pipeline.recording if pipeline and pipeline.recording and pipeline.recording.active else None
-        )
-        old_log, old_recording = self._writers
-        if old_log and old_log is not log:
-            self.tell(f"{old_log.count} rows are in {old_log.path}.")
-        if old_recording and old_recording is not recording:
-            self.tell(f"{old_recording.seconds:.1f} s are recorded in {old_recording.path}.")
-        self._writers = log, recording
-
-    def _take(self, metered: tuple[Reading, Plan]) -> None:
-        plan = metered[1]
-        if not self._shown or self._shown[1] != plan:
+    def _take(self, status: Status) -> None:
+        assert status.account
+        plan = status.account.plan
+        if not (self._shown and self._shown.account and self._shown.account.plan == plan):
             self._ranges = Ranges(plan.uncalibrated)
             self.reference = None
-        if not self._has_greeted and self.instrument.info and plan is self.instrument.plan:
+        if not self._has_greeted:
             self._has_greeted = True
-            notes = [*(() if self.scenario else plan.notes), *self.instrument.info.notes]
-            if notes:
-                self.tell(" ".join(notes))
+            if notes := [*(() if self.scenario else plan.notes), *status.account.info.notes]:
+                self.tell(*notes)
             self.remember()
-        self._shown = metered
-        self._energy = self.instrument.history.energy()
-        self._statistics = self.instrument.history.statistics()
+        self._shown, self._totals = status, (status.statistics, status.energy)
 
 
-def in_words(problem: str | Exception) -> str:
-    return (
-        str(problem)
-        if isinstance(problem, (str, *USER_ERRORS))
-        else f"This is a fault in nonsine: {problem!r}"
-    )
-
-
-def prefixes(wiring: str) -> tuple[str, ...]:
-    phases = catalogue.phase_prefixes(wiring)
-    return phases if len(phases) == 1 else (catalogue.TOTAL, *phases)
+def _scenario_of(status: Status) -> Scenario | None:
+    source = status.setup.source
+    return source.resolved() if isinstance(source, SimulatorSource) else None

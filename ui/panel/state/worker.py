@@ -2,13 +2,28 @@
 
 import threading
 from collections.abc import Callable
+from concurrent.futures import Future
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
 _T = TypeVar("_T")
 Failed = Callable[[Exception], None]
 _Job = tuple[Callable[[], Any], Callable[[Any], None], Failed]
+
+
+def when_done(future: Future[None], owner: QObject, done: Callable[[], object], failed: Failed) -> None:
+    """Calls back on the GUI thread, unless the owner has gone by then."""
+
+    def look() -> None:
+        if not future.done():
+            QTimer.singleShot(2, owner, look)
+        elif isinstance(error := future.exception(), Exception):
+            failed(error)
+        else:
+            done()
+
+    QTimer.singleShot(0, owner, look)
 
 
 class Worker(QObject):
@@ -42,6 +57,8 @@ class Worker(QObject):
         with self._changed:
             self._closed = True
             self._changed.notify()
+
+    def join(self) -> None:
         self._thread.join(5)
 
     def _run(self) -> None:

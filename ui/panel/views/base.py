@@ -54,7 +54,7 @@ class View(QWidget, Generic[Prepared]):
         if self.needs_lock and not snapshot.reading.cycles:
             return "This view needs a voltage with a fundamental to lock to."
         if self.needs_load and not any(
-            snapshot.reading.values.get(key) for key in (snapshot.prefix + "S", snapshot.prefix + "fbd.S")
+            snapshot.reading.values.get(key) for key in (snapshot.place + "S", snapshot.place + "fbd.S")
         ):
             return "This view needs both a voltage and a current."
         return ""

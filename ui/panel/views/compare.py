@@ -35,21 +35,21 @@ class Bar(NamedTuple):
 
 
 def bars_of(snapshot: Snapshot) -> list[Bar]:
-    values, prefix = snapshot.reading.values, snapshot.prefix
+    values, place = snapshot.reading.values, snapshot.place
     theories = [
         theory
-        for theory in theories_of(snapshot.reading.wiring, prefix)
+        for theory in theories_of(snapshot.reading.wiring, place)
         if theory.resolution and theory.name not in snapshot.hidden
-        if values[prefix + theory.whole] and None not in (values[prefix + key] for key in theory.resolution)
+        if values[place + theory.whole] and None not in (values[place + key] for key in theory.resolution)
     ]
-    largest = max((values[prefix + theory.whole] or 0.0 for theory in theories), default=0.0)
+    largest = max((values[place + theory.whole] or 0.0 for theory in theories), default=0.0)
     bars = []
     for theory in theories:
-        whole = prefix + theory.whole
+        whole = place + theory.whole
         scale = largest if snapshot.is_total else values[whole] or 0.0
         shares = [
             Share(snapshot.quantity(key), snapshot.show(key, values), ((values[key] or 0.0) / scale) ** 2)
-            for key in (prefix + name for name in theory.resolution)
+            for key in (place + name for name in theory.resolution)
         ]
         bars.append(
             Bar(theory.title, f"{snapshot.quantity(whole).symbol} = {snapshot.show(whole, values)}", shares)

@@ -35,12 +35,12 @@ class Curve(NamedTuple):
 
 def curve_of(snapshot: Snapshot, reach: float, share: float) -> Curve:
     """It ends at `reach` again if that still suits the suggestions, so that the axis stands still."""
-    compensation, values, prefix = (
+    compensation, values, place = (
         Compensation(snapshot.reading, snapshot.phase),
         snapshot.reading,
-        snapshot.phase_prefix,
+        snapshot.phase_place,
     )
-    I, V, f = (values[key] or 1.0 for key in (prefix + "I", prefix + "V", "f"))
+    I, V, f = (values[key] or 1.0 for key in (place + "I", place + "V", "f"))
     needed = 1.1 * (max(each.C or 0.0 for each in compensation.suggestions) or I / (4 * math.pi * f * V))
     if not needed <= reach < 2.5 * needed:
         reach = round_up(1.2 * needed, _ROUND)
@@ -73,10 +73,10 @@ class CompensationView(View[Curve]):
         return column(self.note, (self.plot, 1), trial, self.table)
 
     def obstacle(self, snapshot: Snapshot) -> str:
-        if self.bench.instrument.plan and self.bench.instrument.plan.uncalibrated:
+        if snapshot.plan.uncalibrated:
             return "Farads and henries need volts and amperes. Calibrate the inputs first."
-        prefix, values = snapshot.phase_prefix, snapshot.reading
-        if values.cycles and not (values[prefix + "S"] and values[prefix + "ieee1459.THD_V"] is not None):
+        place, values = snapshot.phase_place, snapshot.reading
+        if values.cycles and not (values[place + "S"] and values[place + "ieee1459.THD_V"] is not None):
             return "There is no load on this phase to compensate."
         return super().obstacle(snapshot)
 
@@ -89,7 +89,7 @@ class CompensationView(View[Curve]):
         self._reach, self._tried = float(prepared.capacitances[-1]), C
         scenario = self.bench.scenario
         note = "The supply is assumed to be stiff: its voltage stays as it is, with no resonance."
-        if snapshot.prefix:
+        if snapshot.place:
             note += (
                 f" This is L{snapshot.phase}, with the element from its line to the neutral or star point."
             )
@@ -97,7 +97,7 @@ class CompensationView(View[Curve]):
             note += f" The measured load now includes {brief(scenario.shunt_capacitance, 4, 'F')}."
         self.note.setText(note)
         self.connect_it.setText(
-            "Connect one on every phase" if snapshot.prefix else "Connect it in the simulator"
+            "Connect one on every phase" if snapshot.place else "Connect it in the simulator"
         )
         self.connect_it.setVisible(bool(scenario))
         self.connect_it.setEnabled(C > 0)

@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from PySide6.QtWidgets import QGridLayout, QLayout
 
-from app.display.sections import theories_of
 from app.display.traces import Trace, thin_out, trigger
 from meter import Reading, catalogue
+from meter.catalogue import Group
+from meter.quantity import Place
 from meter.reading import Decomposition
 from ui.panel import theme
 from ui.panel.plots.diagram import Leg, Polygon
@@ -26,20 +27,20 @@ _BIDIRECTIONAL_POWERS = ("P_A", "D_sA", "Q_rA", "P_B", "D_sB", "Q_rB", "S_F")  #
 
 
 class Split(NamedTuple):
-    theory: str
+    group: Group
     currents: Decomposition
     traces: list[Trace]
     """Of one phase: the measured current, the sum of the parts, then each part."""
     milliseconds: float
 
 
-def split(reading: Reading, theory: str, phase: int) -> Split:
-    currents, window = reading.currents(theory, phase), reading.window
+def split(reading: Reading, group: Group, phase: int) -> Split:
+    currents, window = reading.currents(group.key, phase), reading.window
     rows = np.array([currents.current, *(part.samples for part in currents.parts)])
     rows = (rows if rows.ndim == 2 else rows[:, phase - 1])[:, window.inside]
     start, length = trigger(window.samples[:, window.inside], reading)
     traces = thin_out(np.vstack([rows[0], rows[1:].sum(axis=0), rows[1:]]), start, length, window.rate)
-    return Split(theory, currents, traces, 1000 * length / window.rate)
+    return Split(group, currents, traces, 1000 * length / window.rate)
 
 
 class CurrentsView(View[Split]):
@@ -61,27 +62,29 @@ class CurrentsView(View[Split]):
         return column(row("Theory", self.theory, (self.note, 1)), (row((self._places, 2), (beside, 1)), 1))
 
     def job(self, snapshot: Snapshot) -> Callable[[], Split]:
-        wiring = snapshot.reading.wiring
-        titles = {
-            each.name: each.title for each in theories_of(wiring, snapshot.phase_prefix) if each.currents
+        groups = {
+            each.key: each
+            for each in catalogue.groups(snapshot.reading.wiring)
+            if each.theory.currents and each.place in (snapshot.phase_place, Place.TOTAL)
         }
-        of_all = {
-            catalogue.TOTAL + each.name: f"{each.title}, three phases"
-            for each in theories_of(wiring, catalogue.TOTAL)
-            if each.currents
+        titles = {
+            key: each.theory.title + ", three phases" * (each.place is Place.TOTAL)
+            for key, each in groups.items()
         }
         wanted = self.bench.preferences.get(THEORY, "czarnecki")
-        if snapshot.is_total and catalogue.TOTAL + wanted in of_all and not self.theory.count():
-            self.bench.preferences.set(THEORY, wanted := catalogue.TOTAL + wanted)
-        self.theory.offer(titles | of_all, wanted if of_all else wanted.removeprefix(catalogue.TOTAL))
-        theory = self.theory.key
-        return lambda: split(snapshot.reading, theory, snapshot.phase)
+        if snapshot.is_total and Place.TOTAL + wanted in groups and not self.theory.count():
+            self.bench.preferences.set(THEORY, wanted := Place.TOTAL + wanted)
+        # With one phase, a theory of three gives way to its namesake.
+        namesakes = (key for key in groups if wanted == Place.TOTAL + key)
+        self.theory.offer(titles, wanted if wanted in groups else next(namesakes, ""))
+        group = groups[self.theory.key]
+        return lambda: split(snapshot.reading, group, snapshot.phase)
 
     def present(self, snapshot: Snapshot, prepared: Split) -> None:
         parts, (measured, summed, *traces) = prepared.currents.parts, prepared.traces
-        of_all = prepared.theory.startswith(catalogue.TOTAL)
+        of_all = prepared.group.place is Place.TOTAL
         note = "The parts are orthogonal: they add up, and so do their squares."
-        if snapshot.prefix:
+        if snapshot.place:
             note += (
                 f" The waveforms are those of L{snapshot.phase}" + "; rms values cover all three." * of_all
             )
@@ -96,7 +99,7 @@ class CurrentsView(View[Split]):
         self.table.set_rows(_rms_rows(snapshot, prepared.currents, named=self.width() > 72 * theme.size()))
         legs = [Leg("I" + part.symbol[1:], prepared.currents.rms[k], k) for k, part in enumerate(parts)]
         self.polygons[0].draw("Rms currents", "I", legs)
-        self.polygons[1].draw("Powers", "S", _power_legs(snapshot, prepared.theory))
+        self.polygons[1].draw("Powers", "S", _power_legs(snapshot, prepared.group))
 
     def _place(self, count: int) -> None:
         if count == self._count:
@@ -131,15 +134,15 @@ def _rms_rows(snapshot: Snapshot, currents: Decomposition, named: bool) -> list[
     return [*rows, [Cell("I", bold=True), label("all together" * named), *cells(whole)]]
 
 
-def _power_legs(snapshot: Snapshot, key: str) -> list[Leg]:
-    prefix = catalogue.TOTAL if key.startswith(catalogue.TOTAL) else snapshot.phase_prefix
-    name = key.removeprefix(catalogue.TOTAL)
-    theory = next(each for each in theories_of(snapshot.reading.wiring, prefix) if each.name == name)
+def _power_legs(snapshot: Snapshot, group: Group) -> list[Leg]:
+    place, theory = group
     names = (
-        [theory.key(each) for each in _BIDIRECTIONAL_POWERS] if name == "bidirectional" else theory.resolution
+        [theory.key(each) for each in _BIDIRECTIONAL_POWERS]
+        if theory.name == "bidirectional"
+        else theory.resolution
     )
-    symbols = (snapshot.quantity(prefix + each).symbol for each in names)
+    symbols = (snapshot.quantity(place + each).symbol for each in names)
     return [
-        Leg(f"V·{symbol}" if theory.whole == "I" else symbol, snapshot.reading[prefix + each] or 0.0, k)
+        Leg(f"V·{symbol}" if theory.whole == "I" else symbol, snapshot.reading[place + each] or 0.0, k)
         for k, (each, symbol) in enumerate(zip(names, symbols, strict=True))
     ]

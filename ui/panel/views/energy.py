@@ -6,7 +6,6 @@ from collections.abc import Callable
 from PySide6.QtWidgets import QLayout
 
 from app.display.formatting import Ranges
-from app.results.history import History
 from meter import Energy
 from meter.derived.energy import ENERGY_QUANTITIES
 from ui.panel.state.snapshot import Snapshot
@@ -27,13 +26,10 @@ class EnergyView(View[Energy]):
     title = "Energy"
 
     def build(self) -> QLayout:
-        self.start = button(
-            "Start", lambda: self.bench.change_energy(lambda history: history.run_energy(True))
-        )
-        self.stop = button(
-            "Stop", lambda: self.bench.change_energy(lambda history: history.run_energy(False))
-        )
-        self.reset = button("Reset", lambda: self.bench.change_energy(History.reset_energy))
+        instrument, change = self.bench.instrument, self.bench.change_totals
+        self.start = button("Start", lambda: change(instrument.run_energy(True)))
+        self.stop = button("Stop", lambda: change(instrument.run_energy(False)))
+        self.reset = button("Reset", lambda: change(instrument.reset_energy()))
         self.note, self.board = plain(style="muted", wrap=True), Board()
         return column(row(self.start, self.stop, self.reset, (self.note, 1)), (self.board, 1))
 
@@ -50,7 +46,8 @@ class EnergyView(View[Energy]):
         self.stop.setEnabled(prepared.running)
         note = "Counting, over all phases." if prepared.running else "Stopped."
         self.note.setText(
-            note + " In a capture, the count starts again after a seek or a loop." * self.bench.is_capture
+            note
+            + " In a capture, the count starts again after a seek or a loop." * self.bench.status.is_capture
         )
         ranges = Ranges()
         ranges.set("VAh", prepared.VAh)

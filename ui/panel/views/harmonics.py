@@ -1,18 +1,15 @@
 """Every harmonic order, as a spectrum and as a table."""
 
 from collections.abc import Callable
-from contextlib import closing
 from copy import deepcopy
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 from PySide6.QtWidgets import QLayout
 
 from app.display.formatting import Ranges
-from app.output.log import HarmonicsLog, format_of, open_text
 from meter import Harmonics, Quantity
-from ui.panel.actions.saving import ROW_FORMATS, ask_where
+from ui.panel.actions.saving import save_harmonics
 from ui.panel.plots.plot import Plot
 from ui.panel.plots.spectrum import TITLES, draw_spectrum
 from ui.panel.state.snapshot import Snapshot
@@ -107,13 +104,4 @@ class HarmonicsView(View[Prepared]):
         return None if self.highest.key == "all" else int(self.highest.key)
 
     def _export(self) -> None:
-        reading, highest = self.bench.needs_reading().reading, self._highest()
-
-        def write(path: Path) -> None:
-            with closing(
-                HarmonicsLog(open_text(path, overwrite=True), format_of(path, "csv"), highest, path)
-            ) as log:
-                log.add(reading)
-            self.bench.tell(f"The harmonics are in {path}.")
-
-        ask_where(self, self.bench, "Export the harmonics", ROW_FORMATS, "harmonics", write)
+        save_harmonics(self, self.bench, self._highest())

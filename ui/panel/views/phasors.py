@@ -18,7 +18,7 @@ from ui.panel.widgets.board import Board
 from ui.panel.widgets.controls import column, row
 from ui.panel.widgets.grid import Cell, Row, heading, label, quantity_cells, value
 
-_BESIDE = {"total.sequence.": "Symmetrical components", "total.pq.": "p-q theory"}
+_BESIDE = ("sequence", "pq")
 _OF_ONE_PHASE = ("ieee1459.P_1", "ieee1459.Q_1", "ieee1459.S_1", "ieee1459.PF_1")
 
 
@@ -57,10 +57,11 @@ class PhasorsView(View[list[Harmonics]]):
                 rows.append([Cell(symbol, colour, bold=True), *shown])
         self.diagram.draw("Fundamental phasors: currents dashed, on their own scale", arrows)
         tables: dict[str, list[Row]] = {"phasors": rows}
-        for start, title in _BESIDE.items():
-            if keys := [key for key in snapshot.reading.values if key.startswith(start)]:
-                tables[start] = [[heading(title, 3)], *(quantity_cells(snapshot, key) for key in keys)]
-        if not snapshot.prefix:
+        for section in snapshot.sections:
+            if section.name in _BESIDE:
+                cells = (quantity_cells(snapshot, each.key) for each in section.quantities)
+                tables[section.name] = [[heading(section.title, 3)], *cells]
+        if not snapshot.place:
             tables["powers"] = [
                 [heading("Its powers", 3)],
                 *(quantity_cells(snapshot, key) for key in _OF_ONE_PHASE),
@@ -68,4 +69,4 @@ class PhasorsView(View[list[Harmonics]]):
         self.board.set_tables(tables)
 
     def present_frame(self, snapshot: Snapshot, frame: Frame) -> None:
-        draw_powers(self.powers, snapshot, frame, of_all_phases=bool(snapshot.prefix))
+        draw_powers(self.powers, snapshot, frame, of_all_phases=bool(snapshot.place))

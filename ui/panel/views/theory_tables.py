@@ -3,8 +3,9 @@
 import html
 from collections.abc import Sequence
 
-from app.display.sections import IEEE_GRID, RIVAL_APPARENT_POWERS, Section, headline_keys, sections
+from app.display.sections import IEEE_GRID, RIVAL_APPARENT_POWERS, Section, headline_keys
 from meter import catalogue
+from meter.quantity import Place
 from ui.panel.state.snapshot import Snapshot
 from ui.panel.widgets.grid import Cell, Row, heading, label, quantity_cells, value_of
 
@@ -12,8 +13,11 @@ _OF_EACH_PHASE = ("V", "I", "P", "S", "PF", "ieee1459.Q_1", "ieee1459.THD_I")
 
 
 def shown_sections(snapshot: Snapshot) -> list[Section]:
-    every = sections(snapshot.reading.wiring, snapshot.has_srf)
-    return [each for each in every if each.prefix == snapshot.prefix and each.name not in snapshot.hidden]
+    return [
+        each
+        for each in snapshot.sections
+        if each.place == snapshot.place and each.name not in snapshot.hidden
+    ]
 
 
 def theory_tables(snapshot: Snapshot, roomy: bool) -> dict[str, Sequence[Row]]:
@@ -23,7 +27,7 @@ def theory_tables(snapshot: Snapshot, roomy: bool) -> dict[str, Sequence[Row]]:
         wide["phases"] = _phases(snapshot)
         wide["rivals"] = _rivals(snapshot)
     lists: dict[str, Sequence[Row]] = {}
-    in_readouts = headline_keys(snapshot.reading.wiring, snapshot.prefix)
+    in_readouts = headline_keys(snapshot.reading.wiring, snapshot.place)
     for section in shown_sections(snapshot):
         if section.name == "ieee1459" and not snapshot.is_total and roomy and snapshot.reference is None:
             wide[section.name] = _ieee_grid(snapshot, section)
@@ -46,20 +50,20 @@ def _ieee_grid(snapshot: Snapshot, section: Section) -> list[Row]:
         for k in range(max(map(len, columns))):
             row = [label("" if k else title)]
             for keys in columns:
-                row += quantity_cells(snapshot, snapshot.prefix + keys[k]) if k < len(keys) else [Cell()] * 3
+                row += quantity_cells(snapshot, snapshot.place + keys[k]) if k < len(keys) else [Cell()] * 3
             rows.append(row)
     return rows
 
 
 def _phases(snapshot: Snapshot) -> list[Row]:
-    prefixes = catalogue.phase_prefixes(snapshot.reading.wiring)
+    places = catalogue.phases(snapshot.reading.wiring)
     head = [heading("Phases")]
-    for k, prefix in enumerate(prefixes):
-        head += [Cell(prefix.rstrip("."), k, right=True, bold=True), Cell()]
+    for k, place in enumerate(places):
+        head += [Cell(place.label, k, right=True, bold=True), Cell()]
     rows: list[Row] = [head]
     for name in _OF_EACH_PHASE:
-        quantity = snapshot.quantity(prefixes[0] + name)
-        values = (cell for prefix in prefixes for cell in value_of(snapshot, prefix + name))
+        quantity = snapshot.quantity(places[0] + name)
+        values = (cell for place in places for cell in value_of(snapshot, place + name))
         rows.append([Cell(quantity.symbol, tip=quantity), *values])
     return rows
 
@@ -67,7 +71,7 @@ def _phases(snapshot: Snapshot) -> list[Row]:
 def _rivals(snapshot: Snapshot) -> list[Row]:
     rows: list[Row] = [[heading("Rival apparent powers and power factors", 6)]]
     for title, *names in RIVAL_APPARENT_POWERS:
-        S, PF = (catalogue.TOTAL + name for name in names)
+        S, PF = (Place.TOTAL + name for name in names)
         if S in snapshot.reading.values:
             factor = quantity_cells(snapshot, PF)[:2] if PF in snapshot.reading.values else [Cell()] * 2
             rows.append([label(title), *quantity_cells(snapshot, S)[:3], *factor])

@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from PySide6.QtWidgets import QLayout
 
-from app.display.sections import headline_keys, sections
+from app.display.formatting import placed_symbol
+from app.display.sections import headline_keys
 from app.results.trend import Course
 from ui.panel.dialogs.quantities import QuantityChooser
 from ui.panel.plots.plot import Plot
@@ -43,7 +44,7 @@ class TrendView(View[dict[str, Course]]):
 
     def _keys(self, snapshot: Snapshot) -> list[str]:
         chosen = [key for key in self.bench.preferences.names("trend") if key in snapshot.reading.values]
-        return chosen or headline_keys(snapshot.reading.wiring, snapshot.prefix)[:5]
+        return chosen or headline_keys(snapshot.reading.wiring, snapshot.place)[:5]
 
     def _choose(self) -> None:
         snapshot = self.bench.needs_reading()
@@ -57,7 +58,7 @@ class TrendView(View[dict[str, Course]]):
 
     def job(self, snapshot: Snapshot) -> Callable[[], dict[str, Course]]:
         keys, recent = self._keys(snapshot), self.span.key == "recent"
-        return lambda: {key: snapshot.history.course(key, recent) for key in keys}
+        return lambda: {key: self.bench.instrument.course(key, recent) for key in keys}
 
     def present(self, snapshot: Snapshot, prepared: dict[str, Course]) -> None:
         by_unit: dict[str, list[str]] = {}
@@ -95,7 +96,5 @@ class TrendView(View[dict[str, Course]]):
 
 
 def _name(snapshot: Snapshot, key: str) -> str:
-    listed = sections(snapshot.reading.wiring, snapshot.has_srf)
-    section, quantity = next((each, q) for each in listed for q in each.quantities if q.key == key)
-    phase = section.prefix.replace(".", " ") if section.prefix.startswith("L") and key != "f" else ""
-    return phase + quantity.symbol + f" ({section.title})" * bool(section.name)
+    section, quantity = next((each, q) for each in snapshot.sections for q in each.quantities if q.key == key)
+    return placed_symbol(quantity) + f" ({section.title})" * bool(section.name)

@@ -38,7 +38,7 @@ class WindowLabView(View[dict[str, Outcome]]):
         return lambda: compare_windows(snapshot.reading, snapshot.phase, normalisation)
 
     def present(self, snapshot: Snapshot, prepared: dict[str, Outcome]) -> None:
-        self.note.setText(_NOTE + f" This is L{snapshot.phase}." * bool(snapshot.prefix))
+        self.note.setText(_NOTE + f" This is L{snapshot.phase}." * bool(snapshot.place))
         highest = _ORDERS_SHOWN * (snapshot.reading["f"] or 0.0)
         series = []
         for name, colour, width in ((self.taper.key, 1, 3.2), ("locked", 0, 1.6)):
@@ -61,7 +61,7 @@ class WindowLabView(View[dict[str, Outcome]]):
 
 
 def _rows(snapshot: Snapshot, outcomes: dict[str, Outcome]) -> list[Row]:
-    known = [snapshot.quantity(snapshot.phase_prefix + key) for key in QUANTITIES]
+    known = [snapshot.quantity(snapshot.phase_place + key) for key in QUANTITIES]
     true, ranges = outcomes["locked"].values, snapshot.ranges
     S = true["S"] or 0.0
     head = [heading("Window"), heading("S / true S", right=True)]

@@ -10,8 +10,8 @@ from PySide6.QtCore import QEvent, QPoint, QRectF, QSize, Qt
 from PySide6.QtGui import QContextMenuEvent, QHelpEvent, QMoveEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QApplication, QMenu, QSizePolicy, QToolTip, QWidget
 
+from acquisition.files.writing.spreadsheet import as_text
 from app.display.formatting import NO_VALUE, Shown, explanation
-from app.output.log import as_text
 from meter import Quantity
 from ui.panel import theme
 from ui.panel.state.snapshot import Snapshot

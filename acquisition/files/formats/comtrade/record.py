@@ -2,10 +2,10 @@
 
 import re
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
+from acquisition.files.formats.comtrade import pair
 from acquisition.files.formats.comtrade.config import Config, parse_config
 from acquisition.files.formats.comtrade.data import Data, read_data
 from acquisition.files.formats.comtrade.rates import several_rates
@@ -24,7 +24,7 @@ def read(file: CaptureFile) -> Contents:
         lines, start, size = _sections(file)
         config_file = data_file = file
     else:
-        config_file, data_file = _partner(file, ".cfg"), _partner(file, ".dat")
+        config_file, data_file = _partner(file, pair.CONFIGURATION), _partner(file, pair.DATA)
         lines, start, size = _text_lines(config_file, binary_tail=False)[0], 0, data_file.size
     config = parse_config(file, lines)
     data = read_data(data_file, config, start, size)
@@ -86,10 +86,11 @@ def _numbers_rise(data: Data) -> bool:
 def _partner(file: CaptureFile, suffix: str) -> CaptureFile:
     if file.path.suffix.lower() == suffix:
         return file
-    candidates: list[Path] = [file.path.with_suffix(spelling) for spelling in (suffix, suffix.upper())]
-    path = next((path for path in candidates if path.is_file()), None)
+    path = pair.half(file.path, suffix)
     if path is None:
-        raise SourceError(f"a COMTRADE record also needs {candidates[0].name}. Put it in the same folder.")
+        raise SourceError(
+            f"a COMTRADE record also needs {file.path.stem}{suffix}. Put it in the same folder."
+        )
     return CaptureFile(path, file.resources, file.given_rate, file.notes)
 
 

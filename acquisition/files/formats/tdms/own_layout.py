@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 
 from acquisition.files.reader import CaptureFile, Contents, block_length, check_channel_count, damage_reported
-from acquisition.files.writing.recorder import FORMAT_VERSION, RUNS_GROUP, SAMPLES_GROUP
 from acquisition.source import Block, Channel, SourceError
+
+FORMAT_VERSION = 1
+SAMPLES_GROUP, RUNS_GROUP = "Samples", "Runs"
 
 
 def read_recording(file: CaptureFile, tdms: Any) -> Contents:

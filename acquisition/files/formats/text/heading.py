@@ -50,7 +50,8 @@ def read_heading(file: CaptureFile, lines: Sequence[str], layout: Layout) -> Hea
     if not fitting:
         if rows and sum(map(bool, rows[-1])) > 1:
             file.note(
-                f"The line {quoted(above[-1])} does not match the {width} columns, so they are numbered."
+                f"The line {quoted(above[-1])} does not match the {width} columns, so they are numbered.",
+                costs_rate=True,
             )
         return heading
     heading.names = fitting[-1]

@@ -31,7 +31,10 @@ def read(file: CaptureFile) -> Contents:
         raise SourceError("no column holds numbers. Export the samples as CSV, one row each.")
     for k, kind in enumerate(layout.kinds):
         if kind == TEXT and not is_not_a_column(heading.names[k]):
-            file.note(f"The column {quoted(heading.names[k])} does not hold plain numbers, and is left out.")
+            file.note(
+                f"The column {quoted(heading.names[k])} does not hold plain numbers, and is left out.",
+                costs_rate=True,
+            )
     names, units = [heading.names[k] for k in columns], [heading.units[k] for k in columns]
     text.note_encoding("".join(names + units))
     stamp_columns, stamps = _find_stamps(file, lines[layout.first_row :], layout)

@@ -41,7 +41,7 @@ def test_lvm_rounded_step(saved, step, rate, noted):
 
 
 def test_lvm_refusals(saved):
-    assert "--rate" in refusal(saved(lvm([T], "1.000000"), "a.lvm"))
+    assert "Set rate" in refusal(saved(lvm([T], "1.000000"), "a.lvm"))
     assert "not a waveform" in refusal(saved(lvm([T]).replace("Time\tTime", "Frequency\tFrequency"), "a.lvm"))
     assert "cut off" in refusal(saved(lvm([T])[:200], "a.lvm"))
 

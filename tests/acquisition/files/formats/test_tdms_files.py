@@ -96,7 +96,7 @@ def test_time_channel(tmp_path, time):
 @pytest.mark.parametrize(
     ("channel", "cause"),
     [
-        (("G", "U", X[0, :99], {"wf_increment": 1.0}), "--rate"),
+        (("G", "U", X[0, :99], {"wf_increment": 1.0}), "Set rate"),
         (("G", "U", ["a", "b"]), "no channel holds numbers"),
         (("G", "U", X[0, :99], TIMING | SCALE | {"NI_Scale[0]_Scale_Type": "Novel"}), "unknown kind"),
     ],

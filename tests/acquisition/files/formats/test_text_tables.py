@@ -120,7 +120,7 @@ def test_header_of_another_width_names_nothing(saved):
 @pytest.mark.parametrize("title", ["", "My report,"])
 def test_no_header_and_no_time(saved, title):
     path = saved(table(title, T, "{i!r},{v!r}"))
-    with pytest.raises(RateNeeded, match="--rate") as caught:
+    with pytest.raises(RateNeeded, match="Set rate") as caught:
         open_capture(path).open()
     assert [channel.name for channel in caught.value.channels] == ["CH1", "CH2"]
     assert np.array_equal(load(path, 30000).samples, mains(T)[::-1])

@@ -154,8 +154,8 @@ def test_unknown_time_unit_is_not_guessed(saved):
 @pytest.fixture
 def small_pieces(monkeypatch):
     """Makes a short file take the paths of a long one."""
-    monkeypatch.setattr("acquisition.files.text.body._PIECE_BYTES", 4096)
-    monkeypatch.setattr("acquisition.files.timeline._HEAD_ROWS", 1000)
+    monkeypatch.setattr("acquisition.files.formats.text.body._PIECE_BYTES", 4096)
+    monkeypatch.setattr("acquisition.files.meaning.timeline._HEAD_ROWS", 1000)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])

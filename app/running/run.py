@@ -1,0 +1,218 @@
+"""One source, from opening to closing, with the rules that keep its results comparable."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+
+from msgspec.structs import replace
+
+from acquisition.simulator import Simulator
+from app.errors import InputError
+from app.output.targets import check_outputs
+from app.results.history import History
+from app.running.levels import DeviceUser
+from app.running.pipeline import Pipeline, Tell
+from app.running.status import State, Status
+from app.running.transport import Transport
+from app.running.writers import Writers
+from app.setup import FileSource, Setup, SimulatorSource
+from app.setup.options import Adjust, as_given
+from meter import Reading
+
+
+class Run:
+    """For the instrument's thread alone. With `once`, a capture is metered at full speed instead of played."""
+
+    def __init__(
+        self,
+        setup: Setup,
+        adjust: Adjust,
+        complain: Tell,
+        tell: Tell,
+        *,
+        once: bool = False,
+        seconds: float | None = None,
+        after: Sequence[DeviceUser] = (),
+    ) -> None:
+        self._setup, self.adjust, self._complain = setup, adjust, complain
+        self._seconds, self._after = seconds, after
+        self.source = setup.make_source()
+        self._scenario = self.source.scenario if isinstance(self.source, Simulator) else None
+        self._is_tape = isinstance(setup.source, FileSource) and not once
+        self.held_back = once
+        self.state: State = "opening"
+        self._error: Exception | None = None
+        self.pipeline: Pipeline | None = None
+        self._is_passing = False
+        self._reading: Reading | None = None
+        self._sought: float | None = None
+        self.history, self.transport, self.writers = History(), Transport(), Writers(complain, tell)
+
+    @property
+    def setup(self) -> Setup:
+        source = self._setup.source
+        if isinstance(self.source, Simulator) and self.source.scenario is not self._scenario:
+            assert isinstance(source, SimulatorSource)
+            self._scenario = self.source.scenario
+            self._setup = replace(self._setup, source=replace(source, scenario=self._scenario))
+        return self._setup
+
+    def status(self) -> Status:
+        pipeline = self.pipeline
+        self.writers.tidy()
+        return Status(
+            state=self.state,
+            setup=self.setup,
+            error=self._error,
+            account=pipeline.account if pipeline else None,
+            reading=self._reading,
+            statistics=self.history.statistics(),
+            energy=self.history.energy(),
+            position=pipeline.position if pipeline else 0,
+            stale=self.state in ("ended", "failed") or bool(pipeline and pipeline.stale),
+            playing=self.transport.playing,
+            log=self.writers.log,
+            recording=self.writers.recording,
+            output_failed=self.writers.failed,
+        )
+
+    def work(self) -> float:
+        """Do the next small piece of work, and give the seconds for which there is none."""
+        try:
+            return math.inf if self.state in ("ended", "failed") else self._work()
+        except Exception as error:  # a thread has nobody to raise it to
+            self._error = error
+            self.end("failed")
+            return math.inf
+
+    def end(self, state: State = "ended") -> None:
+        self._wait_for_device()
+        self._end_pass()
+        self.writers.close()
+        if self.state != "failed":
+            self.state = state
+
+    def running(self) -> Pipeline:
+        if self.state == "opening":
+            self.work()
+        if not self.pipeline or self.state != "running":
+            raise self._error or InputError("No source is running.")
+        return self.pipeline
+
+    def check_free(self, path: Path, overwrite: bool) -> None:
+        """No consent lets a file be replaced that is being read or written."""
+        source = self._setup.source
+        in_use = [Path(each) for each in source.paths] if isinstance(source, FileSource) else []
+        in_use += [each.path for each in (self.writers.log, self.writers.recording) if each]
+        check_outputs([path], overwrite, in_use)
+
+    def retune(self, setup: Setup) -> None:
+        pipeline = self.running()
+        if self.writers.recording:
+            raise InputError("Stop the recording first: it stores one setup.")
+        if self.writers.sinks.attached:
+            raise InputError("Stop the log first, so that all its rows mean the same.")
+        plan, setup = pipeline.plan, replace(setup, source=self.setup.source)
+        pipeline.retune(setup)
+        self._setup = setup
+        self.history.restart()
+        if pipeline.plan != plan:  # other channels or scales do not add up with the old
+            self.history.reset_energy()
+        if self._is_tape:
+            self.seek(self._reading.t if self._reading else 0.0)
+        self._reading = None
+
+    def seek(self, seconds: float) -> None:
+        info = self.running().info
+        self._check_free_to_wind()
+        frequency = (self._reading["f"] if self._reading else None) or 50.0
+        window = self._setup.meter.cycles_at(frequency) / frequency
+        room = 1.05 * window + 70 / info.rate  # with its edges
+        self._sought = self.transport.target = max(min(seconds, (info.length or 0) / info.rate - room), 0.0)
+
+    def step(self, forward: bool) -> None:
+        if forward:
+            self.transport.step()
+        elif latest := self._reading:
+            self.seek((latest.t if self._sought is None else self._sought) - latest.duration)
+            self.transport.play(False)
+
+    def start_log(self, path: Path, form: str, keys: Sequence[str], overwrite: bool) -> None:
+        self._check_may_write(path, overwrite)
+        self.writers.start_log(path, form, keys, overwrite)
+        self._rewind()
+
+    def start_recording(self, path: Path, overwrite: bool) -> None:
+        pipeline = self._check_may_write(path, overwrite)
+        setup = pipeline.setup_to_record(self.setup).to_toml()
+        self.writers.start_recording(path, pipeline.info, setup, overwrite)
+        self._rewind()
+
+    def _check_may_write(self, path: Path, overwrite: bool) -> Pipeline:
+        pipeline = self.running()
+        if self._is_tape:
+            self._check_free_to_wind()
+        self.check_free(path, overwrite)
+        return pipeline
+
+    def _check_free_to_wind(self) -> None:
+        if not self._is_tape:
+            raise InputError("Only a capture that is being played can be wound.")
+        if self.writers.log or self.writers.recording:
+            raise InputError("Stop the log or the recording first: each runs through the capture once.")
+
+    def _rewind(self) -> None:
+        """A capture is logged and recorded from its start."""
+        if self._is_tape:
+            self._sought, self.transport.target = None, 0.0
+            self.transport.play(True)
+
+    def _work(self) -> float:
+        if not self.pipeline or self.transport.target is not None:
+            self._begin_pass()
+            return 0.0
+        if self.held_back:
+            return math.inf
+        if not self._is_passing:
+            return self.transport.run_out(max(self._reading.duration if self._reading else 0.0, 0.05))
+        pipeline, recorder = self.pipeline, self.writers.recorder
+        if recorder and recorder.waiting:
+            recorder.start(pipeline.tap())
+        if not (pipeline.ready or pipeline.fetch()):
+            self._end_pass()
+            self.writers.close()
+            self.state = "running" if self._is_tape else "ended"
+        while pipeline.ready:
+            if self._is_tape and (wait := self.transport.admit(pipeline.ready[0].duration)):
+                return wait
+            self._reading, self._sought = pipeline.take(), None
+            self.history.add(self._reading)
+            self.writers.add(self._reading)
+        return 0.0
+
+    def _begin_pass(self) -> None:
+        self._wait_for_device()
+        self._end_pass()
+        start = self.transport.begin_pass()
+        self.pipeline = Pipeline(
+            self.setup,
+            self._complain,
+            source=self.source,
+            adjust=self.adjust,
+            start=start,
+            seconds=self._seconds,
+        )
+        self._setup, self.adjust = self.pipeline.setup, as_given
+        self.state, self._is_passing = "running", True
+        self.history.restart()
+        self.history.reset_energy()
+
+    def _end_pass(self) -> None:
+        if self.pipeline and self._is_passing:
+            self._is_passing = False
+            self.pipeline.close()
+
+    def _wait_for_device(self) -> None:
+        for user in self._after:
+            user.join()
+        self._after = ()

@@ -1,0 +1,82 @@
+"""A run's log, recording and other sinks."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from acquisition import StreamInfo
+from acquisition.files.writing.safe_file import SafeFile
+from app.errors import InputError
+from app.output.log import Log
+from app.results.sinks import Sinks
+from app.running.recording_thread import RecordingThread
+from app.running.status import Written
+from meter import Reading
+
+
+class Writers:
+    """Tells what each has written when it ends, for whatever reason."""
+
+    def __init__(self, complain: Callable[[str], None], tell: Callable[[str], None]) -> None:
+        self._complain, self._tell = complain, tell
+        self.sinks = Sinks(complain)
+        self._log: tuple[Path, Log] | None = None
+        self.recorder: RecordingThread | None = None
+        self._recorder_failed = self._has_read = False
+
+    @property
+    def log(self) -> Written | None:
+        return Written(self._log[0], self._log[1].count) if self._log else None
+
+    @property
+    def recording(self) -> Written | None:
+        return Written(self.recorder.file.path, self.recorder.seconds) if self.recorder else None
+
+    @property
+    def failed(self) -> bool:
+        return self.sinks.failed or self._recorder_failed
+
+    def start_log(self, path: Path, form: str, keys: Sequence[str], overwrite: bool) -> None:
+        if self._log:
+            raise InputError("A log is running already. Stop it first.")
+        self._log = path, Log(SafeFile(path, overwrite), form, keys)
+        self.sinks.attached.append(self._log[1])
+
+    def stop_log(self) -> None:
+        if self._log:
+            self.sinks.detach(self._log[1])
+        self.tidy()
+
+    def start_recording(self, path: Path, info: StreamInfo, setup: str, overwrite: bool) -> None:
+        """It waits until its `start` is given the samples."""
+        if self.recorder:
+            raise InputError("A recording is running already. Stop it first.")
+        self.recorder = RecordingThread(path, info, setup, overwrite, self._complain)
+        self.recorder.worth_keeping = self._has_read
+
+    def add(self, reading: Reading) -> None:
+        self._has_read = True
+        if self.recorder:
+            self.recorder.worth_keeping = True
+        self.sinks.add(reading)
+
+    def tidy(self) -> None:
+        """Let go of those that have ended."""
+        if self._log and self._log[1].closed:
+            (path, log), self._log = self._log, None
+            self._tell(f"{log.count} rows are in {path}." if log.count else f"Nothing was logged to {path}.")
+        if (recorder := self.recorder) and recorder.done:
+            self.recorder, path = None, recorder.file.path
+            self._recorder_failed |= recorder.failed
+            kept = recorder.file.published
+            self._tell(
+                f"{recorder.seconds:.1f} s are recorded in {path}."
+                if kept
+                else f"Nothing was recorded to {path}."
+            )
+
+    def close(self) -> None:
+        self.sinks.close()
+        if self.recorder:
+            self.recorder.stop()
+            self.recorder.join()
+        self.tidy()

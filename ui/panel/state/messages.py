@@ -1,0 +1,61 @@
+"""Notes and errors in the words of the panel."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from acquisition.notes import Cure, Note, as_note
+from app.errors import USER_ERRORS
+
+
+class Dialog(NamedTuple):
+    menu: str
+    command: str
+
+
+_CHANNELS, _METER = Dialog("Source", "Channels"), Dialog("Meter", "Settings")
+_SETTINGS = {
+    "rate": ("the sample rate", _CHANNELS),
+    "voltage": ("the voltage's channel", _CHANNELS),
+    "current": ("the current's channel", _CHANNELS),
+    "voltage_scale": ("the voltage's scale", _CHANNELS),
+    "current_scale": ("the current's scale", _CHANNELS),
+    "wiring": ("the wiring", _CHANNELS),
+    "srf": ("the SRF method", _METER),
+}
+
+
+class Message(NamedTuple):
+    notes: tuple[Note, ...]
+    is_problem: bool
+
+    @property
+    def text(self) -> str:
+        return " ".join(map(in_words, self.notes))
+
+
+def note_of(problem: str | Exception) -> Note:
+    is_expected = isinstance(problem, (str, *USER_ERRORS))
+    return as_note(problem if is_expected else f"This is a fault in nonsine: {problem!r}")
+
+
+def in_words(problem: str | Exception) -> str:
+    return note_of(problem).worded(_as_place)
+
+
+def curing_command(notes: Iterable[str]) -> str | None:
+    """The command that cures the first of them that has a cure."""
+    for note in map(as_note, notes):
+        for cure in note.cures:
+            if cure.settings[0] in _SETTINGS:
+                return _SETTINGS[cure.settings[0]][1].command
+        if note.see == "devices":
+            return "Device"
+    return None
+
+
+def _as_place(cure: Cure) -> str:
+    if cure.settings[0] not in _SETTINGS:
+        return ""
+    titles, (dialog, *_) = zip(*(_SETTINGS[name] for name in cure.settings), strict=True)
+    value = f" to {cure.value}" * bool(cure.value)
+    return f"set {' and '.join(titles)}{value} under {dialog.menu} → {dialog.command}"
