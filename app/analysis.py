@@ -10,6 +10,7 @@ from app.running.pipeline import Pipeline
 from app.setup import Setup, load_setup
 from app.setup.options import Options
 from meter import Reading, Table
+from meter.derived.intervals import by_interval
 
 Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 _logger = logging.getLogger("nonsine")
@@ -18,7 +19,8 @@ _logger = logging.getLogger("nonsine")
 def read_capture(
     paths: Paths, *, setup: Setup | str | Path | None = None, rate: float | None = None, **options: Any
 ) -> Iterator[Reading]:
-    """The readings of a capture, one by one. `options` are the keys of a setup's [channels] and [meter].
+    """The readings of a capture, one by one. `options` are the keys of a setup's [channels] and [meter],
+    and `start` and `end` in seconds.
 
     What was chosen or assumed, and any hint, goes to the logger "nonsine" as a warning.
     """
@@ -27,11 +29,14 @@ def read_capture(
         if isinstance(options.get(key), str | int):
             options[key] = (options[key],)
     base = load_setup(setup) if isinstance(setup, str | Path) else setup
-    with Pipeline.of_files(files, Options(base, rate, options), _logger.warning) as pipeline:
+    start, end = options.pop("start", None), options.pop("end", None)
+    with Pipeline.of_files(
+        files, Options(base, rate, options, start=start, end=end), _logger.warning
+    ) as pipeline:
         for note in pipeline.account.assumptions:
             _logger.warning(note)
-        yield from pipeline.readings()
-        for note in (*pipeline.account.shortfalls, *pipeline.account.hints):
+        yield from by_interval(pipeline.readings(), pipeline.setup.meter.interval)
+        for note in (*pipeline.account.remarks, *pipeline.account.shortfalls, *pipeline.account.hints):
             _logger.warning(note)
 
 

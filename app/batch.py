@@ -64,7 +64,7 @@ def summarise(path: Path, options: Options) -> Outcome:
     try:
         with Pipeline.of_files([path], options, notes.append) as pipeline:
             for reading in pipeline.readings():
-                statistics.add(reading)
+                statistics.take(reading)
             account = pipeline.account
     except Exception as error:  # whatever one file does, the others go on
         return Outcome(path, as_note(error if isinstance(error, USER_ERRORS) else repr(error)))

@@ -32,7 +32,7 @@ def main() -> None:
         Pipeline(Setup(), print, source=Simulator(scenario, seconds=seconds, paced=False)) as pipeline,
     ):
         log = Log(SafeFile(path := Path(folder, "log.csv"), False), "csv", list(quantities()))
-        for count, reading in enumerate(pipeline.readings()):
+        for count, reading in enumerate(pipeline.windows()):
             history.add(reading)
             log.add(reading)
             if not count:

@@ -17,7 +17,7 @@ class Harmonics:
     V: Reals
     I: Reals
     V_angle: Reals
-    """Degrees, of a cosine whose time starts at the peak of the first phase's fundamental voltage."""
+    """Degrees, of a cosine whose time starts at the peak of the first phase's fundamental, of the kind locked to."""
     I_angle: Reals
     angle: Reals
     """Degrees by which the current lags the voltage."""
@@ -38,11 +38,11 @@ class Harmonics:
     I_interharmonic: Reals
 
 
-def harmonics_of(phase: Phase, highest: int | None, has_current: bool) -> Harmonics:
+def harmonics_of(phase: Phase, highest: int | None, measured: list[bool]) -> Harmonics:
+    """`measured` says whether there is a voltage, and a current."""
     window, cycles = phase.window, phase.window.cycles
     lines = window.lines[list(phase.rows)]
-    if not has_current:
-        lines[1] = np.nan
+    lines[np.logical_not(measured)] = np.nan
     analysed = (lines.shape[1] - 1) // cycles
     order = np.arange((analysed if highest is None else min(highest, analysed)) + 1)
     V_n, I_n = lines[:, order * cycles]
@@ -50,7 +50,7 @@ def harmonics_of(phase: Phase, highest: int | None, has_current: bool) -> Harmon
     present = np.isin(order * cycles, phase.present)
     V2 = np.where(present, V**2, np.nan)
     has_V, has_I = np.greater(V, NEGLIGIBLE * phase.V), np.greater(I, NEGLIGIBLE * phase.I)
-    reference = next((x for x in window.lines[: window.phases, cycles] if x), 1)
+    reference = next((x for x in window.lines[window.reference_rows, cycles] if x), 1)
     to_reference = np.exp(-1j * order * np.angle(reference))
     subgroups, between = _subgroups(np.abs(lines) ** 2, cycles, len(order))
     return Harmonics(

@@ -1,10 +1,10 @@
 """How a theory and its quantities are declared."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
-from typing import Generic, NamedTuple, TypeVar
+from typing import Generic, Literal, NamedTuple, Protocol, TypeVar
 
 from meter.arrays import Reals
 
@@ -34,6 +34,21 @@ class Place(StrEnum):
         return "" if self is Place.ONLY else self.name.capitalize()
 
 
+class Parts(Protocol):
+    """Other quantities over the same interval. If one has no value, neither has what is made of it."""
+
+    def __getitem__(self, name: str) -> float:
+        """Of the same theory, or else of the same place."""
+
+    def of_phases(self, name: str) -> list[float]: ...
+
+    def any_of(self, *names: str) -> list[float]:
+        """Those that have a value."""
+
+
+OverTime = Literal["rms", "mean", "max"] | Callable[[Parts], float | None]
+
+
 @dataclass(frozen=True)
 class Quantity:
     """In `symbol` and `formula`, `_` starts a subscript and `^` a superscript."""
@@ -47,6 +62,14 @@ class Quantity:
     source: str = ""
     needs: str = "VI"
     """The kinds of channel without which it has no value: V, I, both or neither."""
+    over_time: OverTime = field(default="rms", repr=False, compare=False)
+    """How many windows make one value: a magnitude as rms, what has a sign as a mean, or from its parts."""
+    signs: tuple[str, str] | None = None
+    """Words for positive and negative, which displays use in place of the sign."""
+    shown_with: str = ""
+    """The key, within its place, of a quantity without which it is not worth showing."""
+    is_part: bool = False
+    """It is there for others to be aggregated from, and crowded tables leave it out."""
     place: Place = Place.ONLY
     theory: str = ""
     name: str = ""
@@ -97,6 +120,14 @@ class Theory(Generic[Subject]):
 def root(square: float) -> float:
     """Rounding can leave a square just below zero."""
     return math.sqrt(square) if square > 0 else 0.0
+
+
+def norm(values: Iterable[float]) -> float:
+    return math.hypot(*values)
+
+
+def nonactive(x: Parts, whole: str = "S") -> float:
+    return root(x[whole] ** 2 - x["P"] ** 2)
 
 
 def ratio(value: float, divisor: float, scale: float = 0.0) -> float | None:

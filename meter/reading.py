@@ -13,6 +13,7 @@ from meter.quantity import Part, Place
 from meter.settings import Settings
 from meter.theories.phase import Phase
 from meter.theories.system import System
+from meter.windows.cut import NOMINAL_FREQUENCY
 from meter.windows.window import Window
 
 Record = dict[str, Any]
@@ -44,7 +45,7 @@ class Reading:
     duration: float
     cycles: int | None
     flags: tuple[str, ...]
-    """Any of short, unlocked, gap (samples were lost before this window) and clipped."""
+    """Any of short, unlocked, gap (samples were lost before this window), clipped, unsteady, fluctuating, derived."""
     values: dict[str, float | None] = field(repr=False)
     wiring: str
     clipped: tuple[int, ...]
@@ -55,6 +56,8 @@ class Reading:
     """Not public."""
     settings: Settings = field(default_factory=Settings, repr=False)
     """Those that it was made under."""
+    is_leftover: bool = False
+    """It is no window, but the parts of cycles that none took."""
 
     def __getitem__(self, key: str) -> float | None:
         return self.values[key]
@@ -64,10 +67,26 @@ class Reading:
         head = {"t": self.t, "duration": self.duration, "cycles": self.cycles, "flags": list(self.flags)}
         return head | self.values
 
+    @property
+    def whole_duration(self) -> float:
+        """What it would last if it were not short."""
+        frequency = self.values["f"] or NOMINAL_FREQUENCY
+        return self.settings.cycles_at(frequency) / frequency
+
+    def needs_spectrum(self) -> frozenset[str]:
+        """The keys that would have no value if this window were unlocked."""
+        plain = {
+            place + theory.key(name)
+            for place, theory in catalogue.groups(self.wiring, self.settings)
+            if theory.from_samples
+            for name in theory.from_samples(self.subjects[place])
+        }
+        return frozenset(self.values.keys() - plain)
+
     def harmonics(self, phase: int = 1, highest: int | None = 50) -> Harmonics:
         """Orders 0 to `highest`, or to the highest analysed if that is lower or `highest` is None."""
-        has_current = self.values[self._place(phase) + "I"] is not None
-        return harmonics_of(locked_phase(self, phase), highest, has_current)
+        measured = [self.values[self._place(phase) + kind] is not None for kind in "VI"]
+        return harmonics_of(locked_phase(self, phase), highest, measured)
 
     def currents(self, theory: str, phase: int = 1) -> Decomposition:
         """A theory's currents as waveforms: of one phase, or of all three with "total.czarnecki"."""
@@ -96,6 +115,8 @@ class Reading:
 
 
 def locked_phase(reading: Reading, phase: int) -> Phase:
+    if not reading.subjects:
+        raise ValueError("this is the row of an interval: only single windows have lines")
     if not reading.cycles:
         raise ValueError("this reading is unlocked: it has no fundamental, and so no lines")
     subject = reading.subjects[reading._place(phase)]

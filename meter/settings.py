@@ -1,12 +1,17 @@
 """How the meter measures."""
 
 import math
-from typing import Literal
+import re
+from typing import Literal, get_args
 
 import msgspec
 
-LOWEST_FREQUENCY = 15.0
-HIGHEST_FREQUENCY = 500.0
+LOWEST_FREQUENCY = 1.0
+HIGHEST_FREQUENCY = 5000.0
+_SECONDS_IN = {"ms": 0.001, "": 1.0, "s": 1.0, "min": 60.0, "h": 3600.0}
+
+Sync = Literal["auto", "voltage", "current", "none"]
+RemoveDc = Literal["none", "voltage", "current", "both"]
 
 
 class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
@@ -22,6 +27,18 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
     """IEEE 1459: power of the delta loads over that of the star loads."""
     srf: bool = False
     """Also run the synchronous reference frame method."""
+    sync: Sync = "auto"
+    """What the windows lock to. "auto" is the voltage, or else the current; "none" gives fixed 200 ms windows."""
+    frequency: float | None = None
+    """The fundamental to look near, in Hz."""
+    remove_dc: RemoveDc = "none"
+    """Subtract each window's mean from these channels."""
+    thd_order: int = 40
+    """The highest order in the THD, THC and F_HL of `distortion`."""
+    interval: str | None = None
+    """Results are one row for each such time, as "3s" or "10min", or one for "all"."""
+    shortest_window: float = 0.0
+    """In seconds. A shorter window takes a multiple of its cycles."""
 
     def __post_init__(self) -> None:
         if self.cycles != "iec" and not (isinstance(self.cycles, int) and 1 <= self.cycles <= 1000):
@@ -30,13 +47,37 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
             raise ValueError(f"threshold must lie between 0 and 1 (0.001 is 0.1 %), not {self.threshold}")
         if not 1 <= self.max_order <= 1000:
             raise ValueError(f"max_order must be from 1 to 1000, not {self.max_order}")
+        if not 2 <= self.thd_order <= 1000:
+            raise ValueError(f"thd_order must be from 2 to 1000, not {self.thd_order}")
+        for name, choices in (("sync", get_args(Sync)), ("remove_dc", get_args(RemoveDc))):
+            if getattr(self, name) not in choices:
+                raise ValueError(f"{name} is one of {', '.join(choices)}, not {getattr(self, name)!r}")
+        if self.frequency is not None and not LOWEST_FREQUENCY <= self.frequency <= HIGHEST_FREQUENCY:
+            band = f"{LOWEST_FREQUENCY:g} to {HIGHEST_FREQUENCY:g} Hz"
+            raise ValueError(f"frequency must be from {band}, not {self.frequency:g}")
+        if not 0 <= self.shortest_window <= 10:
+            raise ValueError(f"shortest_window must be from 0 to 10 seconds, not {self.shortest_window}")
+        if self.interval is not None:
+            seconds_of(self.interval)
         for name in ("rho", "epsilon"):
             if not 0 <= getattr(self, name) < math.inf:
                 raise ValueError(f"{name} must be zero or more, not {getattr(self, name)}")
 
     def cycles_at(self, frequency: float) -> int:
         if self.cycles != "iec":
-            return self.cycles
-        if 42 <= frequency <= 70:
-            return 10 if frequency < 55 else 12
-        return round(0.2 * frequency)
+            cycles = self.cycles
+        elif 42 <= frequency <= 70:
+            cycles = 10 if frequency < 55 else 12
+        else:
+            cycles = max(round(0.2 * frequency), 1)
+        return cycles * max(math.ceil(self.shortest_window * frequency / cycles - 0.01), 1)
+
+
+def seconds_of(interval: str) -> float:
+    """Infinite for "all"."""
+    if interval == "all":
+        return math.inf
+    match = re.fullmatch(r"\s*([0-9]{1,9}\.?[0-9]{0,9})\s*(ms|s|min|h|)\s*", str(interval))
+    if not match or not float(match[1]):
+        raise ValueError(f"interval is a time such as 3s, 10min or 2h, or all, not {interval!r}")
+    return float(match[1]) * _SECONDS_IN[match[2]]

@@ -112,7 +112,23 @@ def single_phase(voltage, current, frequency=50.0, threshold=1e-3):
             "THD_I": I_H / I_1,
             "pollution": S_N / S_1,
         },
+        distortion=distortion(U, J),
     )
+
+
+def distortion(U, J, highest=40):
+    whole = [n for n in range(1, highest + 1) if n in J]
+    THV, THC = (norm(X[n] for n in whole[1:]) for X in (U, J))
+    I_eddy = norm(n * J[n] for n in whole)
+    return {
+        "THD_V": THV / abs(U[1]),
+        "THD_I": THC / abs(J[1]),
+        "THV": THV,
+        "THC": THC,
+        "I_eddy": I_eddy,
+        "F_HL": I_eddy**2 / sum(abs(J[n]) ** 2 for n in whole),
+        "phi_1": math.degrees(cmath.phase(U[1] / J[1])),
+    }
 
 
 def flatten(plain, **theories):
@@ -161,13 +177,23 @@ def three_phase(U, J, wires=4, frequency=50.0, rho=1.0, epsilon=1.0):
         sequence |= {f"{X}_neg_ratio": neg / pos, f"{X}_zero_ratio": zero / pos}
 
     totals = flatten(
-        {"P": P, "I_N": rms(neutral) if wires == 4 else None},
+        {"P": P, "I_N": rms(neutral) if wires == 4 else None}
+        | {"V_31": rms(between[0]), "V_12": rms(between[1]), "V_23": rms(between[2])},
+        distortion={
+            f"THD_{X}": norm(p[f"distortion.{total}"] for p in phases)
+            / norm(p[f"ieee1459.{X}_1"] for p in phases)
+            for X, total in (("V", "THV"), ("I", "THC"))
+        },
         sequence=sequence,
         classical={"S_A": S_A, "S_V": S_V, "S_G": S_G, "PF_A": P / S_A, "PF_V": P / S_V, "PF_G": P / S_G},
         ieee1459={
             "V_e": V_e,
             "I_e": I_e,
             "S_e": S_e,
+            "V_e1": V_e1,
+            "I_e1": I_e1,
+            "V_eH": V_eH,
+            "I_eH": I_eH,
             "S_e1": S_e1,
             "S_eN": root(S_e**2 - S_e1**2),
             "S_eH": S_eH,
@@ -238,14 +264,19 @@ def conservative(U, J, phases):
 
 
 def errors(reading, expected, quantities):
-    """Each key's error as a share of its scale: S, V, I, or itself for C and L."""
+    """Each key's error as a share of its scale: S, V, I, or itself for C, L and the sums weighted by order."""
     V, I = (expected.get(X) or expected[f"total.ieee1459.{X}_e"] for X in "VI")
     S = expected.get("S") or expected["total.ieee1459.S_e"]
-    scales = {"V": V, "A": I, "W": S, "VA": S, "var": S, "S": I / V, "": 1, "%": 1}
+    scales = {"V": V, "A": I, "W": S, "VA": S, "var": S, "S": I / V, "": 1, "%": 1, "°": math.degrees(1)}
     found = {}
     for key, value in expected.items():
         if value is None or reading[key] is None:
             found[key] = 0 if value is reading[key] else math.inf
         else:
-            found[key] = abs(reading[key] - value) / scales.get(quantities[key].unit, abs(value))
+            scale = (
+                value
+                if quantities[key].name in ("F_HL", "I_eddy")
+                else scales.get(quantities[key].unit, abs(value))
+            )
+            found[key] = abs(reading[key] - value) / scale
     return found

@@ -28,9 +28,15 @@ def sample(signals, frequency, rate, seconds, start=0.3):
     return np.array([waveform(signal, angle) for signal in signals])
 
 
-def read(voltage, current, rate, wiring="1p2w", corrections=(), **settings):
+def read_all(voltage, current, rate, wiring="1p2w", corrections=(), **settings):
     meter = Meter(rate, wiring, Settings(**settings), corrections)
     return meter.feed(voltage, current) + meter.finish()
+
+
+def read(*arguments, **settings):
+    """The whole windows, or the one reading of a record that has none."""
+    readings = read_all(*arguments, **settings)
+    return [reading for reading in readings if "short" not in reading.flags] or readings
 
 
 def read_phasors(V, I, frequency=50.03, rate=10240, seconds=0.45, wiring="1p2w", **settings):

@@ -51,7 +51,7 @@ def test_the_python_examples(tmp_path, monkeypatch):
         exec(example, names)
     assert from_arrays["measure"](from_arrays["v"], from_arrays["i"], 10_000)["PF"] == approx(0.5)
     assert from_file["table"]["P"] == approx(by_reading["reading"]["P"])
-    assert len(streamed["readings"]) == len(from_file["table"]) == 4
+    assert len(streamed["readings"]) == len(from_file["table"]) == 5
 
 
 def test_the_command_line_examples(tmp_path, monkeypatch):

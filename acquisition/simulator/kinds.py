@@ -16,6 +16,7 @@ Kind = Literal[
     "dimmer",
     "line-resistor",
     "six-pulse",
+    "burst",
 ]
 
 PHASE_COUNT = {"1p2w": 1, "1p3w": 2, "3p3w": 3, "3p4w": 3}
@@ -43,6 +44,7 @@ _TABLE: dict[Kind, tuple[LoadKind, tuple[str, ...]]] = {
     "bridge-rectifier": (LoadKind("Diode bridge with RL", (*_RL, "unbalance")), _WITH_NEUTRAL),
     "capacitor-rectifier": (LoadKind("Capacitor-input rectifier", (*_RC, "unbalance")), _WITH_NEUTRAL),
     "dimmer": (LoadKind("Triac dimmer on RL", (*_RL, "firing_angle", "unbalance")), _WITH_NEUTRAL),
+    "burst": (LoadKind("Burst-fired resistor", ("resistance", "duty", "burst_cycles")), ("1p2w",)),
     "line-resistor": (LoadKind("One resistor between two lines", ("resistance",)), ("1p3w", "3p3w", "3p4w")),
     "six-pulse": (LoadKind("Six-pulse rectifier with RL", _RL), ("3p3w", "3p4w")),
 }

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from acquisition.simulator.kinds import PHASE_COUNT
+from acquisition.simulator.modulation import carrier_phasors
 from acquisition.simulator.scenario import Phasor, Scenario
 
 Reals = NDArray[np.float64]
@@ -45,6 +46,8 @@ def supply_phasors(scenario: Scenario) -> list[Phasor]:
         Phasor(order=h.order, rms=h.ratio * supply.voltage, angle=h.angle, sequence=h.sequence)
         for h in supply.harmonics
     ]
+    if supply.modulation:
+        phasors += carrier_phasors(scenario)
     if scenario.wiring != "1p2w":
         unbalance = supply.unbalance * supply.voltage
         if scenario.wiring == "1p3w":

@@ -75,12 +75,20 @@ class Supply(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     """White noise on each voltage channel, in volts rms."""
     current_noise: float = 0.0
     """White noise on each current channel, in amperes rms."""
+    modulation: float = 0.0
+    """Above 0, each phase is an inverter's leg with sine-triangle PWM of this depth, taken to the DC link's middle."""
+    carrier_order: int = 39
+    """The carrier's frequency over the fundamental's."""
 
     def __post_init__(self) -> None:
         check_range(self, "voltage", 0, 1e7, "V")
         check_range(self, "frequency", 1, 1e4, "Hz")
         check_range(self, "angle", -360, 360, "degrees")
         check_range(self, "unbalance", 0, 1)
+        if self.modulation:
+            check_range(self, "modulation", 0.01, 1)
+        check_whole(self, "carrier_order", 1000)
+        check_range(self, "carrier_order", 9, 1000)
         check_range(self, "resistance", 0, 1e6, "Ω")
         check_range(self, "inductance", 0, 1e3, "H")
         check_range(self, "voltage_noise", 0, 1e7, "V")
@@ -101,12 +109,18 @@ class Load(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     unbalance: float = 0.0
     """The first phase's admittance is multiplied by 1 + this, the last one's by 1 − this."""
     phasors: tuple[Phasor, ...] = (Phasor(order=1, rms=5, angle=-30), Phasor(order=5, rms=1))
+    duty: float = 0.4
+    burst_cycles: int = 5
+    """Of every so many cycles, the share `duty` is switched on, rounded to whole cycles."""
 
     def __post_init__(self) -> None:
         check_choice(self, "kind", get_args(Kind))
         check_range(self, "resistance", 1e-6, 1e9, "Ω")
         check_range(self, "inductance", 0, 1e3, "H")
         check_range(self, "capacitance", 1e-12, 1e3, "F")
+        check_range(self, "duty", 0, 1)
+        check_whole(self, "burst_cycles", 100)
+        check_range(self, "burst_cycles", 1, 100)
         check_range(self, "firing_angle", 0, 180, "degrees")
         check_range(self, "unbalance", 0, 1)
         check_items(self, "phasors", Phasor)

@@ -7,11 +7,12 @@ import numpy as np
 
 from acquisition.simulator.checks import ScenarioError
 from acquisition.simulator.lines import Complexes, Lines, amplitudes_of, exact, supply_phasors
+from acquisition.simulator.modulation import burst_current
 from acquisition.simulator.network import at_the_meter
 from acquisition.simulator.scenario import BANDWIDTH, Scenario, validate
 from acquisition.simulator.switching.steady import load_currents
 
-_SWITCHING = ("bridge-rectifier", "capacitor-rectifier", "dimmer", "six-pulse")
+_SWITCHING = ("bridge-rectifier", "capacitor-rectifier", "dimmer", "six-pulse", "burst")
 _MOST_CYCLES = 10
 _MOST_LINES = 100_000
 
@@ -40,11 +41,17 @@ def _switched(scenario: Scenario) -> Lines:
     voltages = supply_phasors(scenario)
     given = sorted({exact(phasor.order) for phasor in voltages})
     cycles = lcm(*(order.denominator for order in given))
+    is_burst = scenario.load.kind == "burst"
+    if scenario.supply.modulation and not is_burst:
+        raise ScenarioError("A rectifier or dimmer is not solved on a PWM supply. Set the modulation to 0.")
     if cycles > _MOST_CYCLES:
         raise ScenarioError(
             f"With these interharmonics the supply repeats only after {cycles} cycles, and a rectifier or "
             f"dimmer is solved over at most {_MOST_CYCLES}. Use orders in tenths, such as 3.4."
         )
+    if is_burst and scenario.load.burst_cycles % cycles:
+        raise ScenarioError("With burst firing, the supply's interharmonics must repeat with the bursts.")
+    cycles = scenario.load.burst_cycles if is_burst else cycles
     multiples = tuple(int(order * cycles) for order in given)
     supply = Lines(cycles, multiples, amplitudes_of(voltages, given, scenario.wiring))
 
@@ -58,7 +65,11 @@ def _switched(scenario: Scenario) -> Lines:
     emf = np.zeros((count, supply.amplitudes.shape[1]), complex)
     in_band = [multiple for multiple in multiples if multiple < count]
     emf[in_band] = supply.amplitudes[: len(in_band)]
-    drawn = load_currents(scenario, supply, orders)
+    drawn = (
+        burst_current(scenario, orders, emf[:, 0])[:, None]
+        if is_burst
+        else load_currents(scenario, supply, orders)
+    )
     return Lines(cycles, tuple(range(count)), at_the_meter(scenario, orders, emf, drawn))
 
 

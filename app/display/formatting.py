@@ -65,6 +65,16 @@ class Ranges:
         number = _digits(value / 10.0**power, max(_DIGITS - 1 - decade + power, 0), signed)
         return Shown(number, _PREFIXES[power] + self.unit(unit))
 
+    def of(self, quantity: Quantity, values: Mapping[str, float | None]) -> Shown:
+        """With words for the sign where it has them, and no number where one would mean nothing."""
+        value = values.get(quantity.key)
+        if quantity.shown_with and values.get(quantity.place + quantity.shown_with, 0.0) is None:
+            value = None
+        if not (quantity.signs and value is not None):
+            return self.show(value, quantity.unit)
+        number, unit = self.show(abs(value), quantity.unit)
+        return Shown(number, f"{unit} {quantity.signs[value < 0]}" if float(number) else unit)
+
     def show_as_printed(self, value: float, unit: str) -> str:
         """A published number under the live one's prefix, with no digits added."""
         number = self.show(value, unit).number

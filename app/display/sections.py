@@ -56,11 +56,11 @@ def theories_of(wiring: str, place: Place) -> list[Theory[Any]]:
 def headline_keys(wiring: str, place: Place) -> list[str]:
     """V, I, P, S, PF, f and both THDs, or their counterparts for a whole system."""
     if place is not Place.TOTAL:
-        names = "V I P S PF f ieee1459.THD_V ieee1459.THD_I"
+        names = "V I P S PF f distortion.THD_V distortion.THD_I"
     elif wiring == "1p3w":
         return ["L1.V", "L2.V", "total.P", "total.classical.S_A", "total.classical.PF_A", "f", "L1.I", "L2.I"]
     else:
-        names = "ieee1459.V_e ieee1459.I_e P ieee1459.S_e ieee1459.PF f ieee1459.THD_eV ieee1459.THD_eI"
+        names = "ieee1459.V_e ieee1459.I_e P ieee1459.S_e ieee1459.PF f distortion.THD_V distortion.THD_I"
     return [name if name == "f" else place + name for name in names.split()]
 
 

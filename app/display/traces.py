@@ -33,13 +33,16 @@ class Frame(NamedTuple):
 
 
 def live_frame(newest: Callable[[int], Block | None], plan: Plan, reading: Reading) -> Frame:
-    """From the newest samples. Filters and long delays are corrected only in windows, so those show the window."""
+    """From the newest samples. What is corrected only in windows shows the window instead."""
     rate = reading.window.rate
     count = math.ceil(
         4 * reading.window.length / reading.cycles if reading.cycles else _UNLOCKED_SECONDS * rate
     )
     block = newest(count)
-    filtered = any(each.response or abs(each.delay) > 1e-4 for each in plan.corrections)
+    filtered = any(each.is_filter or abs(each.delay) > 1e-4 for each in plan.corrections)
+    filtered |= (
+        bool(plan.wiring.derived_from or reading.window.detail) or reading.settings.remove_dc != "none"
+    )
     if filtered or not block or block.end - block.index < count or max(plan.rows) >= len(block.samples):
         return frame_of(reading)
     samples = np.array(
@@ -66,8 +69,9 @@ def trigger(samples: Reals, reading: Reading) -> tuple[float, float]:
     cycles = int((size + 1) / period)
     if cycles <= CYCLES_SHOWN:
         return 0.0, min(size, CYCLES_SHOWN * period)
-    strengths = window.fundamental.diagonal()[: window.phases]
-    voltage = samples[int(np.argmax(strengths > 0.1 * strengths.max())), : round(min(cycles, 4) * period)]
+    strengths = window.fundamental.diagonal()[window.reference_rows]
+    row = window.reference_rows[int(np.argmax(strengths > 0.1 * strengths.max()))]
+    voltage = samples[row, : round(min(cycles, 4) * period)]
     turns = np.exp(np.arange(len(voltage)) * (-2j * math.pi / period))
     angle = np.angle((voltage * np.hanning(len(voltage))) @ turns)
     return float((-angle / (2 * math.pi) - 0.25) % 1 * period), CYCLES_SHOWN * period

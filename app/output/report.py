@@ -50,12 +50,12 @@ def make_report(
         title=_escape(info.name),
         made=f"{datetime.now().astimezone():%Y-%m-%d %H:%M %z}, nonsine {version('nonsine')}",
         headline="".join(
-            f"<div><span>{to_html(known[key].symbol)}</span><b>{ranges.show(means[key], known[key].unit)}</b></div>"
+            f"<div><span>{to_html(known[key].symbol)}</span><b>{ranges.of(known[key], means)}</b></div>"
             for key in headline_keys(reading.wiring, places(reading.wiring)[0])
         ),
         facts="".join(f"<tr><th>{name}</th><td>{_escape(fact)}</td></tr>" for name, fact in facts.items()),
         warnings=_items(map(word, [*account.hints, *faults])),
-        notes=_items(map(word, [*plan.notes, *info.notes])),
+        notes=_items(map(word, [*plan.notes, *info.notes, *account.remarks, *account.shortfalls])),
         plots=_waveforms(reading, ranges) + _spectra(reading, ranges) + _trends(reading, history, ranges),
         means_note=MEANS_NOTE,
         theories=_theories(reading, statistics, ranges),
@@ -139,7 +139,7 @@ def _theories(reading: Reading, statistics: Statistics, ranges: Ranges) -> str:
             (
                 to_html(q.symbol),
                 f"<small>{to_html(q.meaning)}</small>",
-                *(ranges.show(column[q.key], q.unit) for column in columns),
+                *(ranges.of(q, column) for column in columns),
             )
             for q in section.quantities
         )

@@ -13,6 +13,10 @@ class Account:
     info: StreamInfo
     plan: Plan
     lost_samples: int
+    remarks: tuple[str, ...]
+    """What the first readings showed of the limits of this source."""
+    shortfalls: tuple[str, ...]
+    """What was not metered."""
     present_hints: tuple[str, ...]
     """For the latest readings."""
     hints: tuple[str, ...]
@@ -20,9 +24,4 @@ class Account:
 
     @property
     def assumptions(self) -> tuple[str, ...]:
-        return *self.info.notes, *self.plan.notes
-
-    @property
-    def shortfalls(self) -> tuple[str, ...]:
-        """What was not metered."""
-        return (f"{self.lost_samples} samples are missing; no window spans a gap.",) * bool(self.lost_samples)
+        return *self.info.notes, *self.plan.notes, *self.remarks

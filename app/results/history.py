@@ -4,9 +4,10 @@ import copy
 import threading
 
 from app.results.sinks import Sink
-from app.results.statistics import Statistics, as_array
+from app.results.statistics import Statistics
 from app.results.trend import Course, Trend
 from meter import Energy, Reading
+from meter.derived.intervals import as_array
 
 
 class History(Sink):
@@ -25,6 +26,10 @@ class History(Sink):
             self._statistics.add(reading, row)
             self._whole.add(reading, row)
             self._recent.add(reading, row)
+
+    def add_leftover(self, reading: Reading) -> None:
+        with self._lock:
+            self._statistics.add_leftover(reading)
 
     def copy(self) -> "History":
         twin = History()

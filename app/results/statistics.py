@@ -1,68 +1,49 @@
-"""Mean, minimum and maximum of every quantity over many readings."""
+"""Every quantity over a whole run: its overall value, and the extremes of its windows."""
 
-import copy
-from collections import Counter
-
-import numpy as np
+from typing import Self
 
 from app.results.sinks import Sink
-from meter import Reading
-from meter.arrays import Reals
+from meter import Reading, catalogue
+from meter.derived.intervals import Aggregate, Values
 
-Values = dict[str, float | None]
 MEANS_NOTE = (
-    "Each quantity is averaged by itself, so on a changing load the means' squares add up to less than "
-    "the mean S squared."
+    "In a mean, V and I are rms values, and S, PF and THD follow from their parts. Components from the spectrum leave "
+    "out a load's change from window to window."
 )
+_STEADY_WITHIN = 1.1
+_CHANGE_FLAGS = {"unlocked", "unsteady", "fluctuating"}
 
 
-def as_array(reading: Reading) -> Reals:
-    """Its values in key order, with NaN for none."""
-    return np.array(list(reading.values.values()), dtype=np.float64)
-
-
-class Statistics(Sink):
-    """Means are weighted by duration, and leave out the windows in which a quantity has no value."""
-
+class Statistics(Aggregate, Sink):
     def __init__(self) -> None:
-        self.keys: tuple[str, ...] = ()
-        self.count = 0
-        self.seconds = 0.0
-        self.flags: Counter[str] = Counter()
-        self._sum = self._time = self._low = self._high = np.empty(0)
+        super().__init__()
+        self._leftovers = Aggregate()
 
-    def add(self, reading: Reading, row: Reals | None = None) -> None:
-        row = as_array(reading) if row is None else row
-        if not self.count:
-            self.keys = tuple(reading.values)
-            self._sum, self._time, self._low, self._high = np.zeros_like(row), np.zeros_like(row), row, row
-        known = ~np.isnan(row)
-        self._sum = self._sum + np.where(known, row, 0) * reading.duration
-        self._time = self._time + known * reading.duration
-        self._low, self._high = np.fmin(self._low, row), np.fmax(self._high, row)
-        self.count += 1
-        self.seconds += reading.duration
-        self.flags.update(reading.flags)
+    def add_leftover(self, reading: Reading) -> None:
+        self._leftovers.add(reading)
 
-    def copy(self) -> "Statistics":
-        twin = copy.copy(self)  # the arrays are replaced, never changed
-        twin.flags = self.flags.copy()
+    def copy(self) -> Self:
+        twin = super().copy()
+        twin._leftovers = self._leftovers.copy()
         return twin
 
     def mean(self) -> Values:
-        return self._named(self._sum / np.where(self._time > 0, self._time, np.nan))
-
-    def minimum(self) -> Values:
-        return self._named(self._low)
-
-    def maximum(self) -> Values:
-        return self._named(self._high)
+        """Over every sample; but where all is steady, a part of a cycle would only add a bias."""
+        whole = self.with_leftovers(self._leftovers)
+        return self.values() if self._is_steady(whole.maximum()) else whole.values()
 
     def describe(self) -> str:
-        flagged = ", ".join(f"{count} {flag}" for flag, count in self.flags.items()) or "all locked"
+        flagged = ", ".join(
+            ["all locked"] * ("unlocked" not in self.flags)
+            + [f"{count} {flag}" for flag, count in self.flags.items()]
+        )
         return f"{self.count} window{'s' * (self.count != 1)} over {self.seconds:.6g} s ({flagged})"
 
-    def _named(self, row: Reals) -> Values:
-        return {
-            key: None if value != value else value for key, value in zip(self.keys, row.tolist(), strict=True)
-        }
+    def _is_steady(self, highest: Values) -> bool:
+        low, high = self.minimum(), self.maximum()
+        keys = [place + kind for place in catalogue.phases(self._wiring) for kind in "VI"]
+        pairs = [(high.get(key), low.get(key)) for key in keys]
+        pairs += [(highest.get(f"{key}_peak"), high.get(f"{key}_peak")) for key in keys]
+        return not _CHANGE_FLAGS & self.flags.keys() and all(
+            (a or 0) <= _STEADY_WITHIN * (b or 0) for a, b in pairs
+        )

@@ -13,20 +13,25 @@ from msgspec.structs import replace
 
 from acquisition import Block, Source
 from acquisition.files import Capture
+from acquisition.notes import Note, cure
 from acquisition.ring import Reader
 from acquisition.source import Samples, sample_count
 from acquisition.thread import Acquisition
 from app.errors import InputError
 from app.results.account import Account
+from app.results.coverage import Coverage
 from app.running.advice import Adviser
-from app.setup import Setup
+from app.setup import FileSource, Setup
 from app.setup.options import Adjust, Options, as_given, recorded_setup
 from app.setup.plan import Plan, make_plan, spelled_out
-from meter import Meter, Reading
+from meter import Meter, Reading, Settings
+from meter.input.thinning import thinning_for
+from meter.windows.backlog import WindowTooLong
 from meter.windows.weights import Edge
 
 _MOST_SECONDS_A_FETCH = 3.2  # bounds the memory that waiting readings hold, and the wait for a command
 _PATIENCE = 0.05
+_SHORTEST_LIVE_WINDOW = 0.014  # seconds; one cycle of any mains is longer
 _STALE_AFTER = 1.0  # seconds with no samples
 Tell = Callable[[str], None]
 
@@ -53,9 +58,9 @@ class Pipeline:
         try:
             self._recorded = recorded_setup(info)
             self._tune(adjust(setup, self._recorded))
-            if start and isinstance(source, Capture):
-                source.seek(max(round(start * info.rate) - Edge(info.rate).reach, 0))
-            end = None if seconds is None else sample_count(seconds, info.rate)
+            first, end = self._stretch(start, seconds)
+            if first and isinstance(source, Capture):
+                source.seek(first)
         except BaseException:
             source.close()
             raise
@@ -63,10 +68,9 @@ class Pipeline:
         self._acquisition = Acquisition(source, info, tell, end)
         self._reader = self._acquisition.ring.reader()
         self.ready: deque[Reading] = deque()
-        self._lost_samples = self.position = 0
-        """The index after the last sample metered."""
+        self._coverage = Coverage()
         self._filled: set[int] = set()
-        self._started = self._drained = self._has_read = False
+        self._started = self._drained = self._has_read = self._has_leftovers = False
 
     @classmethod
     def of_files(cls, paths: Sequence[Path], options: Options, tell: Tell) -> Self:
@@ -89,8 +93,26 @@ class Pipeline:
 
     @property
     def account(self) -> Account:
-        hints = self._adviser.current, tuple(self._adviser.lasting())
-        return Account(self.setup, self.info, self.plan, self._lost_samples, *hints)
+        adviser, coverage = self._adviser, self._coverage
+        shortfalls = [coverage.gap_note()]
+        if self._drained and not (self.ready or self.info.live or self._start):
+            every_sample = self.setup.meter.interval == "all" and self._has_leftovers
+            shortfalls.append(coverage.share_note(self.info, self._span != (None, None), every_sample))
+        return Account(
+            self.setup,
+            self.info,
+            self.plan,
+            coverage.lost,
+            adviser.remarks,
+            tuple(filter(None, shortfalls)),
+            adviser.current,
+            tuple(adviser.lasting()),
+        )
+
+    @property
+    def position(self) -> int:
+        """The index after the last sample metered."""
+        return self._coverage.end
 
     @property
     def stale(self) -> bool:
@@ -102,7 +124,11 @@ class Pipeline:
         """From any thread: up to `count` of the newest raw samples, with no gap among them."""
         return self._acquisition.ring.latest(count)
 
+    def windows(self) -> Iterator[Reading]:
+        return (reading for reading in self.readings() if not reading.is_leftover)
+
     def readings(self) -> Iterator[Reading]:
+        """With the leftovers among them, for `Sink.take`."""
         while self.ready or self.fetch():
             while self.ready:
                 yield self.take()
@@ -125,8 +151,12 @@ class Pipeline:
 
     def take(self) -> Reading:
         reading = self.ready.popleft()
+        if reading.is_leftover:
+            self._has_leftovers = True
+            return reading
         self._has_read = True
-        self._adviser.consider(reading)
+        self._coverage.seconds += reading.duration
+        self._adviser.consider(reading, has_gaps=bool(self._coverage.gaps))
         if self.plan.uncalibrated and self.plan.from_sound_card:
             return dataclasses.replace(reading, flags=(*reading.flags, "uncalibrated"))
         return reading
@@ -146,13 +176,37 @@ class Pipeline:
 
     def setup_to_record(self, setup: Setup) -> Setup:
         """A copy of a recording names the source that the samples first came from."""
-        setup = spelled_out(setup, self.plan)
+        setup = replace(spelled_out(setup, self.plan), meter=self._settings(setup))
         return replace(setup, source=self._recorded.source) if self._recorded else setup
 
     def _tune(self, setup: Setup) -> None:
         self.plan, self.setup = self._plan_for(setup), setup
-        self._adviser = Adviser(self.info, self.plan)
-        self._meter = Meter(self.info.rate, self.plan.wiring, setup.meter, self.plan.corrections)
+        self._adviser = Adviser(self.info, self.plan, isinstance(setup.source, FileSource))
+        info, plan, settings = self.info, self.plan, self._settings(setup)
+        thinning = thinning_for(info.rate, info.length, len(plan.rows), settings)
+        self._meter = Meter(
+            info.rate, plan.wiring, settings, plan.corrections, thinning=thinning, leftovers=True
+        )
+
+    def _settings(self, setup: Setup) -> Settings:
+        shortest = max(setup.meter.shortest_window, _SHORTEST_LIVE_WINDOW * self.info.live)
+        return replace(setup.meter, shortest_window=shortest)
+
+    @property
+    def _span(self) -> tuple[float | None, float | None]:
+        source = self.setup.source
+        return (source.start, source.end) if isinstance(source, FileSource) else (None, None)
+
+    def _stretch(self, sought: float, seconds: float | None) -> tuple[int, int | None]:
+        """The first index to read, and the one to stop at."""
+        info, (start, end) = self.info, self._span
+        first = round((start or 0) * info.rate)
+        if start and first >= (info.length or 0):
+            length = (info.length or 0) / info.rate
+            raise InputError(f"{info.name} lasts {length:.6g} s, so there is nothing from {start:g} s on.")
+        ends = [sample_count(end, info.rate)] if end else []
+        ends += [first + sample_count(seconds, info.rate)] if seconds is not None else []
+        return max(round(sought * info.rate) - Edge(info.rate).reach, first), min(ends, default=None)
 
     def _plan_for(self, setup: Setup) -> Plan:
         if not self._recorded:
@@ -167,13 +221,18 @@ class Pipeline:
         return plan
 
     def _feed(self, block: Block) -> None:
-        if self.position:
-            self._lost_samples += max(block.index - self.position, 0)
-        self.position = block.end
+        self._coverage.count(block, self.plan)
         if not self._has_read:
             self._filled.update(np.flatnonzero(np.isfinite(block.samples).any(axis=1)).tolist())
         voltage, current = (_rows(block.samples, rows) for rows in (self.plan.voltages, self.plan.currents))
-        self.ready += self._meter.feed(voltage, current, block.index)
+        try:
+            self.ready += self._meter.feed(voltage, current, block.index)
+        except WindowTooLong as error:
+            cures = (
+                cure("cycles", condition="For fewer cycles"),
+                cure("frequency", condition="If it is far below 50 Hz"),
+            )
+            raise InputError(Note(f"{self.info.name}: {error}.", *cures)) from error
 
     def _check_outcome(self) -> None:
         if self._acquisition.error:
@@ -182,11 +241,15 @@ class Pipeline:
             return
         empty = ", ".join(self.info.channels[row].name for row in self.plan.rows if row not in self._filled)
         if not self.position:
-            cause = "the run ended before its first sample"
+            cause = (
+                "the run ended before its first sample"
+                if self._span == (None, None)
+                else "that stretch is empty"
+            )
         elif empty:
             cause = f"there are no values in {empty}"
         else:
-            cause = "too few samples, or no whole cycle between gaps"
+            cause = "too few samples" + " between its gaps" * bool(self._coverage.gaps)
         raise InputError(f"{self.info.name} has nothing to measure: {cause}.")
 
 

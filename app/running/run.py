@@ -125,21 +125,23 @@ class Run:
     def seek(self, seconds: float) -> None:
         info = self.running().info
         self._check_free_to_wind()
+        source = self._setup.source
+        assert isinstance(source, FileSource)
+        end = min((info.length or 0) / info.rate, source.end or math.inf)
         frequency = (self._reading["f"] if self._reading else None) or 50.0
-        window = self._setup.meter.cycles_at(frequency) / frequency
-        room = 1.05 * window + 70 / info.rate  # with its edges
-        self._sought = self.transport.target = max(min(seconds, (info.length or 0) / info.rate - room), 0.0)
+        room = 1.05 * self._setup.meter.cycles_at(frequency) / frequency + 70 / info.rate  # with its edges
+        self._sought = self.transport.target = max(min(seconds, end - room), source.start or 0.0)
 
     def step(self, forward: bool) -> None:
         if forward:
             self.transport.step()
         elif latest := self._reading:
-            self.seek((latest.t if self._sought is None else self._sought) - latest.duration)
+            self.seek((latest.t if self._sought is None else self._sought) - latest.whole_duration)
             self.transport.play(False)
 
     def start_log(self, path: Path, form: str, keys: Sequence[str], overwrite: bool) -> None:
         self._check_may_write(path, overwrite)
-        self.writers.start_log(path, form, keys, overwrite)
+        self.writers.start_log(path, form, keys, overwrite, self._setup.meter)
         self._rewind()
 
     def start_recording(self, path: Path, overwrite: bool) -> None:
@@ -183,11 +185,14 @@ class Run:
             self.writers.close()
             self.state = "running" if self._is_tape else "ended"
         while pipeline.ready:
-            if self._is_tape and (wait := self.transport.admit(pipeline.ready[0].duration)):
+            due = pipeline.ready[0]
+            if self._is_tape and not due.is_leftover and (wait := self.transport.admit(due.duration)):
                 return wait
-            self._reading, self._sought = pipeline.take(), None
-            self.history.add(self._reading)
-            self.writers.add(self._reading)
+            reading = pipeline.take()
+            if not reading.is_leftover:
+                self._reading, self._sought = reading, None
+            self.history.take(reading)
+            self.writers.add(reading)
         return 0.0
 
     def _begin_pass(self) -> None:

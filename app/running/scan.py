@@ -5,10 +5,10 @@ import threading
 from msgspec.structs import replace
 
 from app.errors import USER_ERRORS
-from app.results.statistics import as_array
 from app.results.trend import Course, Trend
 from app.running.pipeline import Pipeline
 from app.setup import Setup
+from meter.derived.intervals import as_array
 
 
 class Scan:
@@ -40,7 +40,7 @@ class Scan:
             with Pipeline(self._setup, lambda _: None) as pipeline:
                 if pipeline.plan.wiring.phases > 1:
                     self._keys = ("L1.V", "total.P")
-                for reading in pipeline.readings():
+                for reading in pipeline.windows():
                     if self._cancelled:
                         break
                     with self._lock:

@@ -7,10 +7,10 @@ from acquisition import StreamInfo
 from acquisition.files.writing.safe_file import SafeFile
 from app.errors import InputError
 from app.output.log import Log
-from app.results.sinks import Sinks
+from app.results.sinks import Sink, Sinks, at_intervals
 from app.running.recording_thread import RecordingThread
 from app.running.status import Written
-from meter import Reading
+from meter import Reading, Settings
 
 
 class Writers:
@@ -19,7 +19,7 @@ class Writers:
     def __init__(self, complain: Callable[[str], None], tell: Callable[[str], None]) -> None:
         self._complain, self._tell = complain, tell
         self.sinks = Sinks(complain)
-        self._log: tuple[Path, Log] | None = None
+        self._log: tuple[Path, Log, Sink] | None = None
         self.recorder: RecordingThread | None = None
         self._recorder_failed = self._has_read = False
 
@@ -35,15 +35,18 @@ class Writers:
     def failed(self) -> bool:
         return self.sinks.failed or self._recorder_failed
 
-    def start_log(self, path: Path, form: str, keys: Sequence[str], overwrite: bool) -> None:
+    def start_log(
+        self, path: Path, form: str, keys: Sequence[str], overwrite: bool, settings: Settings
+    ) -> None:
         if self._log:
             raise InputError("A log is running already. Stop it first.")
-        self._log = path, Log(SafeFile(path, overwrite), form, keys)
-        self.sinks.attached.append(self._log[1])
+        log = Log(SafeFile(path, overwrite), form, keys)
+        self._log = path, log, (sink := at_intervals(log, settings))
+        self.sinks.attached.append(sink)
 
     def stop_log(self) -> None:
         if self._log:
-            self.sinks.detach(self._log[1])
+            self.sinks.detach(self._log[2])
         self.tidy()
 
     def start_recording(self, path: Path, info: StreamInfo, setup: str, overwrite: bool) -> None:
@@ -54,15 +57,15 @@ class Writers:
         self.recorder.worth_keeping = self._has_read
 
     def add(self, reading: Reading) -> None:
-        self._has_read = True
+        self._has_read |= not reading.is_leftover
         if self.recorder:
-            self.recorder.worth_keeping = True
+            self.recorder.worth_keeping = self._has_read
         self.sinks.add(reading)
 
     def tidy(self) -> None:
         """Let go of those that have ended."""
         if self._log and self._log[1].closed:
-            (path, log), self._log = self._log, None
+            (path, log, _), self._log = self._log, None
             self._tell(f"{log.count} rows are in {path}." if log.count else f"Nothing was logged to {path}.")
         if (recorder := self.recorder) and recorder.done:
             self.recorder, path = None, recorder.file.path

@@ -38,7 +38,7 @@ def calibrate(
     if not (0 < V < math.inf and 0 < I < math.inf):
         raise InputError("Type the multimeter's voltage and current, both above zero.")
     plan = make_plan(info, setup)
-    if plan.wiring.kind == "3p3w" or not (plan.voltages and plan.currents):
+    if plan.wiring.kind == "3p3w" or plan.wiring.derived_from or not (plan.voltages and plan.currents):
         raise InputError(
             "Calibration needs a voltage and the current of the same phase. Wire a pair as 1p2w."
         )
@@ -46,8 +46,12 @@ def calibrate(
     names = [info.channels[row].name for row in rows]
     # With the scales kept, a sign that the user chose for the voltage survives.
     zeroed = {
-        name: replace(setup.calibration.get(name, Calibration()), offset=float(zero.offsets[row]))
-        for name, row in zip(names, rows, strict=True)
+        name: replace(
+            setup.calibration.get(name, Calibration()), offset=float(zero.offsets[row]) - (common or 0.0)
+        )
+        for name, row, common in zip(
+            names, rows, (setup.channels.voltage_offset, setup.channels.current_offset), strict=True
+        )
     }
     setup = replace(setup, calibration=setup.calibration | zeroed)
     readings = _read(make_plan(info, setup), rows, block, info.rate)
@@ -85,7 +89,7 @@ def calibrate(
 
 def _read(plan: Plan, rows: list[int], block: Block, rate: float) -> list[Reading]:
     corrections = [plan.corrections[plan.rows.index(row)] for row in rows]
-    meter = Meter(rate, settings=Settings(), corrections=corrections)
+    meter = Meter(rate, settings=Settings(sync="voltage"), corrections=corrections)
     readings = meter.feed(*block.samples[rows]) + meter.finish()
     if any(reading.clipped for reading in readings):
         raise InputError("An input is clipping. Use a wider range or less gain, and start again.")

@@ -41,6 +41,16 @@ class SimulatorSource(_Table, frozen=True, kw_only=True, tag_field="kind", tag="
 class FileSource(_Table, frozen=True, kw_only=True, tag_field="kind", tag="file"):
     paths: tuple[str, ...]
     rate: float | None = None
+    start: float | None = None
+    end: float | None = None
+    """The stretch to meter, in seconds on the time axis of the readings."""
+
+    def __post_init__(self) -> None:
+        for name, value in (("start", self.start), ("end", self.end)):
+            if value is not None and not 0 <= value < 1e9:
+                raise InputError(f"The {name} must be a time of 0 seconds or more, not {value:g}.")
+        if self.end is not None and self.end <= (self.start or 0):
+            raise InputError(f"The end, {self.end:g} s, must lie after the start, {self.start or 0:g} s.")
 
 
 class Channels(_Table, frozen=True, kw_only=True):
@@ -53,6 +63,9 @@ class Channels(_Table, frozen=True, kw_only=True):
     current_scale: float | None = None
     voltage_pairs: tuple[str, ...] | None = None
     current_lines: tuple[int, ...] | None = None
+    voltage_offset: float | None = None
+    current_offset: float | None = None
+    derive_voltages: bool | None = None
 
     def __post_init__(self) -> None:
         for name in ("voltage_scale", "current_scale"):
@@ -69,13 +82,16 @@ class Calibration(_Table, frozen=True, kw_only=True):
     invert: bool = False
     delay: float = 0.0
     response: tuple[tuple[float, float, float], ...] = ()
+    integrate: bool = False
 
     def __post_init__(self) -> None:
         self.correction()
 
     def correction(self) -> Correction:
         scale = 1.0 if self.scale is None else self.scale
-        return Correction(-scale if self.invert else scale, self.offset, self.delay, self.response)
+        return Correction(
+            -scale if self.invert else scale, self.offset, self.delay, self.response, integrate=self.integrate
+        )
 
 
 AnySource = SimulatorSource | FileSource | NiDaqSettings | SoundCardSettings

@@ -27,6 +27,8 @@ class Options:
     rate: float | None = None
     given: dict[str, Any] = field(default_factory=dict)
     setup_file: Path | None = None
+    start: float | None = None
+    end: float | None = None
 
     def apply(self, setup: Setup, recorded: Setup | None = None) -> Setup:
         if self.base is None:
@@ -51,10 +53,14 @@ class Options:
 
     def for_files(self, paths: Sequence[Path]) -> Setup:
         base = self.base or Setup()
-        source = base.source
-        rate = source.rate if self.rate is None and isinstance(source, FileSource) else self.rate
-        return replace(
-            base, source=FileSource(paths=tuple(str(path.absolute()) for path in paths), rate=rate)
+        source = base.source if isinstance(base.source, FileSource) else FileSource(paths=())
+        named = replace(source, paths=tuple(str(path.absolute()) for path in paths))
+        return replace(base, source=self._for_capture(named))
+
+    def _for_capture(self, source: FileSource) -> FileSource:
+        given: dict[str, Any] = {"rate": self.rate, "start": self.start, "end": self.end}
+        return FileSource(
+            **msgspec.structs.asdict(source) | {key: x for key, x in given.items() if x is not None}
         )
 
     def for_live_source(self, preset: str | None) -> Setup:
@@ -65,7 +71,11 @@ class Options:
             raise InputError("Give either a preset or a setup: each names a source.")
         base = self.base or Setup()
         source = SimulatorSource(preset=preset) if preset else base.source
-        if self.rate is not None and isinstance(source, SimulatorSource):
+        if isinstance(source, FileSource):
+            source = self._for_capture(source)
+        elif (self.start, self.end) != (None, None):
+            raise InputError("A start and an end choose a stretch of a capture, and this source is live.")
+        elif self.rate is not None and isinstance(source, SimulatorSource):
             source = replace(source, scenario=replace(source.resolved(), rate=self.rate))
         elif self.rate is not None:
             source = replace(source, rate=self.rate)

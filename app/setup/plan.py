@@ -16,6 +16,7 @@ from meter import Correction, Wiring
 
 _WORDS = {"V": "voltage", "A": "current"}
 _MOST_LISTED = 24
+_DERIVE = cure("derive_voltages", condition="For one voltage and several clamps")
 Rows = tuple[int, ...]
 
 
@@ -52,7 +53,9 @@ class Plan:
             wiring=self.wiring.kind,
             voltage=self.names[: len(self.voltages)],
             current=self.names[len(self.voltages) :],
-            voltage_pairs=self.wiring.voltage_pairs or None,
+            voltage_pairs=self.wiring.voltage_pairs
+            or (self.wiring.derived_from,) * bool(self.wiring.derived_from)
+            or None,
             current_lines=self.wiring.current_lines or None,
         )
 
@@ -72,18 +75,28 @@ def make_plan(info: StreamInfo, setup: Setup) -> Plan:
     corrections, uncalibrated = [], False
     unscaled: dict[tuple[str, str, bool], list[str]] = {}
     for place, channel in enumerate(chosen):
-        unit, common = ("V", wanted.voltage_scale) if place < len(voltages) else ("A", wanted.current_scale)
+        is_voltage = place < len(voltages)
+        unit, common = ("V", wanted.voltage_scale) if is_voltage else ("A", wanted.current_scale)
         calibration = setup.calibration.get(channel.name, Calibration())
         if common is None and calibration.scale is None and channel.unit != unit:
             uncalibrated |= bool(channel.limits and not channel.unit)
             unscaled.setdefault((unit, channel.unit, bool(channel.limits)), []).append(channel.name)
         own = calibration.correction()
         scale, delay = own.scale * (common or 1.0), own.delay - channel.skew
+        offset = own.offset + ((wanted.voltage_offset if is_voltage else wanted.current_offset) or 0.0)
+        if own.integrate:
+            notes.append(f"{channel.name} is integrated in each window, which leaves out its DC.")
         try:
-            corrections.append(dataclasses.replace(own, scale=scale, delay=delay, limits=channel.limits))
+            corrections.append(
+                dataclasses.replace(own, scale=scale, offset=offset, delay=delay, limits=channel.limits)
+            )
         except ValueError as error:
             raise InputError(f"{info.name}: {channel.name} cannot be corrected: its {error}.") from error
     notes += [_unscaled_note(named, *case) for case, named in unscaled.items()]
+    if (sync := setup.meter.sync) in _WORDS.values() and not (voltages if sync == "voltage" else currents):
+        raise InputError(Note(f"There is no {sync} to lock to.", cure("sync", value="auto")))
+    if (centred := setup.meter.remove_dc) != "none":
+        notes.append(f"DC is removed from the {'voltage and the current' if centred == 'both' else centred}.")
     from_sound_card = isinstance(setup.source, SoundCardSettings)
     summary = _summary(wiring, names, len(voltages), corrections)
     return Plan(
@@ -161,8 +174,9 @@ def _choose(info: StreamInfo, wanted: Channels) -> tuple[Rows, Rows, list[str]]:
         voltages = _pick(info, [row for row, kind in kinds.items() if kind == "V"], "V", notes)
     if currents is None:
         currents = _pick(info, [row for row, kind in kinds.items() if kind == "A"], "A", notes)
-    if voltages and currents and (len(voltages) == 1) == (len(currents) == 1):
+    if voltages and currents and ((len(voltages) == 1) == (len(currents) == 1) or wanted.derive_voltages):
         return voltages, currents, notes
+    may_derive = voltages and currents and len(voltages) == 1
     # Several channels in volts and none in amperes is what a scope with a current probe writes.
     other_may_hide = nothing_given and (unlabelled or len(voltages or ()) > 1)
     if (
@@ -177,6 +191,7 @@ def _choose(info: StreamInfo, wanted: Channels) -> tuple[Rows, Rows, list[str]]:
             f"Cannot tell which channels of {info.name} to meter. {_listing(info)}",
             cure("voltage", "current"),
             cure("voltage_scale", "current_scale", condition="For probes"),
+            *[_DERIVE] * bool(may_derive),
         )
     )
 
@@ -194,6 +209,8 @@ def _pick(info: StreamInfo, candidates: list[int], unit: str, notes: list[str]) 
 def _wiring(
     kind: str | None, wanted: Channels, voltages: Sequence[str], currents: Sequence[str], notes: list[str]
 ) -> Wiring:
+    if wanted.derive_voltages:
+        return _derived_wiring(kind, wanted, voltages, currents, notes)
     pairs = tuple(lines_named(name) for name in voltages)
     pairs = wanted.voltage_pairs or (pairs if len(pairs) > 1 and all(len(p) == 2 for p in pairs) else ())
     counts = len(voltages), len(currents)
@@ -214,6 +231,7 @@ def _wiring(
                     "1p3w and 3p3w both take two of each.",
                     cure("wiring"),
                     cure("voltage", "current", condition="For other channels"),
+                    *[_DERIVE] * (counts[0] == 1),
                 )
             )
     lines = wanted.current_lines or ()
@@ -230,7 +248,33 @@ def _wiring(
         wiring = Wiring(kind, pairs, lines)
         wiring.check(*counts)
     except ValueError as error:
+        cures = [_DERIVE] * (counts[0] == 1 < counts[1])
+        raise ChoiceNeeded(Note(f"The channels do not fit: {error}.", *cures)) from error
+    return wiring
+
+
+def _derived_wiring(
+    kind: str | None, wanted: Channels, voltages: Sequence[str], currents: Sequence[str], notes: list[str]
+) -> Wiring:
+    if len(voltages) != 1 or len(currents) < 2:
+        fact = "To derive voltages, choose one voltage and several currents."
+        raise ChoiceNeeded(Note(fact, cure("voltage", "current")))
+    origin = (wanted.voltage_pairs or (lines_named(voltages[0]),))[0]
+    if kind is None and len(currents) == 2:
+        raise ChoiceNeeded(Note("Two currents may be those of 1p3w or of 3p3w.", cure("wiring")))
+    kind = kind or ("3p3w" if len(origin) == 2 else "3p4w")
+    origin = origin or ("12" if kind == "3p3w" else "1")
+    named = [lines_named(name) for name in currents]
+    by_name = tuple(map(int, named)) if kind == "3p3w" and list(map(len, named)) == [1, 1] else ()
+    try:
+        wiring = Wiring(kind, (), wanted.current_lines or by_name, origin)
+        wiring.check(1, len(currents))
+    except ValueError as error:
         raise ChoiceNeeded(f"The channels do not fit: {error}.") from error
+    where = f"between lines {'–'.join(origin)}" if len(origin) == 2 else f"of L{origin}"
+    how = "its mirror image" if kind == "1p3w" else "like it, in the rotation L1, L2, L3"
+    others = "The other leg is" if kind == "1p3w" else "The others are"
+    notes.append(f"{voltages[0]} is taken as the voltage {where}. {others} assumed to be {how}.")
     return wiring
 
 

@@ -28,12 +28,13 @@ def roles_of(plan: Plan) -> dict[str, str]:
     if wiring.kind == "1p2w":
         roles = ["V"] * voltages + ["I"] * currents
     else:
-        roles = [f"V{lines}" for lines in wiring.pairs_for(voltages) or range(1, voltages + 1)]
+        named = [wiring.derived_from] if wiring.derived_from else wiring.pairs_for(voltages)
+        roles = [f"V{lines}" for lines in named or range(1, voltages + 1)]
         roles += [f"I{line}" if line <= wiring.phases else "IN" for line in wiring.lines_for(currents)]
     return dict(zip(plan.names, roles, strict=False))
 
 
-def channels_from(wiring: str, roles: Mapping[str, str]) -> Channels:
+def channels_from(wiring: str, roles: Mapping[str, str], derive: bool = False) -> Channels:
     taken = list(roles.values())
     if twice := [role for role in taken if taken.count(role) > 1]:
         raise InputError(f"Two channels are set to {twice[0]}.")
@@ -42,22 +43,26 @@ def channels_from(wiring: str, roles: Mapping[str, str]) -> Channels:
     name_of = {role: name for name, role in roles.items()}
     voltages, currents = ([r for r in ROLES[wiring] if r in name_of and r[0] == kind] for kind in "VI")
     pairs = tuple(role[1:] for role in voltages if len(role) == 3)
+    if derive and len(voltages) != 1:
+        raise InputError("To derive the others, choose exactly one voltage.")
+    origin = voltages[0][1:] if derive else ""
     lines = tuple(int(role[1]) for role in currents) if wiring == "3p3w" and len(currents) == 2 else ()
-    for kind, chosen, named in (("V", voltages, pairs), ("I", currents, lines)):
+    for kind, chosen, named in (("V", voltages, pairs or origin), ("I", currents, lines)):
         needed = [role for role in ROLES[wiring] if role[0] == kind and role != "IN" and len(role) < 3]
         if chosen and not named and (missing := [role for role in needed if role not in chosen]):
             raise InputError(f"This wiring also needs {' and '.join(missing)}.")
-    if pairs and (len(pairs) < len(voltages) or len(pairs) < 2):
+    if pairs and not origin and (len(pairs) < len(voltages) or len(pairs) < 2):
         raise InputError("Choose either V1, V2 and V3, or two or three line-to-line voltages.")
     try:
-        Wiring(wiring, pairs, lines).check(len(voltages), len(currents))
+        Wiring(wiring, () if origin else pairs, lines, origin).check(len(voltages), len(currents))
     except ValueError as error:
         raise InputError(f"The channels do not fit: {error}.") from error
     table = {
         "wiring": wiring,
         "voltage": [name_of[role] for role in voltages],
         "current": [name_of[role] for role in currents],
-        "voltage_pairs": pairs or None,
+        "voltage_pairs": (origin,) if origin else pairs or None,
+        "derive_voltages": bool(origin) or None,
         "current_lines": lines or None,
     }
     return validate(table, Channels, "Channels")

@@ -26,6 +26,8 @@ class Correction:
     """What the chain does to a sine: rows of frequency in Hz, gain, and phase in degrees (a lead is positive)."""
     limits: tuple[float, float] | None = None
     """A raw sample at or beyond one of these is clipped."""
+    integrate: bool = False
+    """The channel is a derivative, as from a Rogowski coil. Its integral over seconds is taken, with no DC."""
 
     def __post_init__(self) -> None:
         if not 1e-15 <= abs(self.scale) <= 1e15:
@@ -41,6 +43,11 @@ class Correction:
                 )
         if any(low[0] >= high[0] for low, high in pairwise(self.response)):
             raise ValueError("the frequencies of a response must rise from row to row")
+
+    @property
+    def is_filter(self) -> bool:
+        """Then samples mean nothing until a whole window of them has been corrected."""
+        return bool(self.response) or self.integrate
 
     def split_delay(self, rate: float) -> tuple[int, float]:
         """The delay in whole samples, and the seconds that are left."""
@@ -58,7 +65,10 @@ class Correction:
             log_gain, angle = self._curve(np.log(inside)).T
             exponent -= log_gain + 1j * angle
         exponent[frequencies == 0] = exponent[frequencies == 0].real
-        return np.asarray(np.exp(exponent), dtype=np.complex128)
+        factors = np.asarray(np.exp(exponent), dtype=np.complex128)
+        if self.integrate:
+            factors *= -1j / np.where(frequencies, 2 * math.pi * frequencies, math.inf)
+        return factors
 
     @cached_property
     def _curve(self) -> "CubicHermiteSpline[np.float64]":

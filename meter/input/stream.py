@@ -24,23 +24,18 @@ class Stretch:
 class CleanStream:
     """Applies offsets, scales and whole samples of delay, and finds the gaps.
 
-    The rest of a correction depends on frequency, and is left to each window's `Equaliser`.
+    The rest of a correction depends on frequency, and is left to each window's `Conditioner`.
     """
 
     def __init__(
         self, rate: float, wiring: Wiring, corrections: Sequence[Correction], voltages: int, currents: int
     ) -> None:
-        self._mixer = wiring.mixer(voltages, currents)
+        wiring.check(voltages, currents)
         self.counts = voltages, currents
         self.corrections = corrections = corrections or [Correction()] * (voltages + currents)
         if len(corrections) != voltages + currents:
             raise ValueError(f"there are {voltages + currents} channels, but {len(corrections)} corrections")
         self._scaled = [(row, each) for row, each in enumerate(corrections) if each.scale != 1 or each.offset]
-        self._limits = {
-            row: sorted((limit - each.offset) * each.scale for limit in each.limits)
-            for row, each in enumerate(corrections)
-            if each.limits
-        }
         self._shifts = [each.split_delay(rate)[0] for each in corrections]
         self.lead_in = max(0, -min(self._shifts))
         """How many raw samples go before the first clean one."""
@@ -61,17 +56,6 @@ class CleanStream:
     def finish(self) -> None:
         """Whatever still comes, comes after a gap."""
         self._valid_until = None
-
-    def wired(self, samples: Reals) -> Reals:
-        """From measured channels to phase voltages, line currents, and the neutral's if it is measured."""
-        return samples if self._mixer is None else self._mixer @ samples
-
-    def clipped(self, samples: Reals) -> tuple[int, ...]:
-        return tuple(
-            row
-            for row, (low, high) in self._limits.items()
-            if samples[row].min() <= low or samples[row].max() >= high
-        )
 
     def _clean(self, run: Reals, index: int) -> Stretch:
         after_gap, self._valid_until = index != self._valid_until, index + run.shape[1]

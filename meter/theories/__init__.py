@@ -9,6 +9,7 @@ from meter.theories import (
     cpt,
     czarnecki,
     czarnecki_three_phase,
+    distortion,
     emanuel,
     fbd,
     fryze,
@@ -21,6 +22,7 @@ from meter.theories import (
     shepherd_zakikhani,
     skopec_stec,
     srf,
+    steadiness,
     totals,
 )
 
@@ -37,9 +39,16 @@ OF_A_PHASE = (
     bidirectional.THEORY,
     emanuel.THEORY,
     ieee1459.THEORY,
+    distortion.THEORY,
+    steadiness.THEORY,
     srf.THEORY,
 )
-OF_SPLIT_PHASE = (totals.THEORY, classical.SPLIT_PHASE_THEORY, fbd.THEORY)
+OF_SPLIT_PHASE = (
+    totals.SPLIT_PHASE_THEORY,
+    classical.SPLIT_PHASE_THEORY,
+    fbd.THEORY,
+    distortion.SYSTEM_THEORY,
+)
 OF_THREE_PHASES = (
     totals.THEORY,
     sequence.THEORY,
@@ -49,4 +58,5 @@ OF_THREE_PHASES = (
     pq.THEORY,
     czarnecki_three_phase.THEORY,
     cpt.THEORY,
+    distortion.SYSTEM_THEORY,
 )

@@ -1,6 +1,6 @@
 """Balci and Hocaoglu: four currents from which five other theories follow. `Phase` computes them once."""
 
-from meter.quantity import Part, Quantity, Theory, Values
+from meter.quantity import Part, Quantity, Theory, Values, ratio
 from meter.theories import czarnecki
 from meter.theories.kusters_moore import capacitive_current
 from meter.theories.phase import Phase
@@ -30,8 +30,22 @@ THEORY = Theory(
         Quantity(
             "I_h", "I_h", "A", "Current of absent lines, zero in the paper", "‖i − G_e·v‖ over absent lines"
         ),
-        Quantity("G_e", "G_e", "S", "Equivalent conductance", "P / V²"),
-        Quantity("B_e1", "B_e1", "S", "Equivalent susceptance, positive if inductive", "Σ n·Q_n / Σ n²V_n²"),
+        Quantity(
+            "G_e",
+            "G_e",
+            "S",
+            "Equivalent conductance",
+            "P / V²",
+            over_time=lambda x: ratio(x["P"], x["V"] ** 2),
+        ),
+        Quantity(
+            "B_e1",
+            "B_e1",
+            "S",
+            "Equivalent susceptance, positive if inductive",
+            "Σ n·Q_n / Σ n²V_n²",
+            over_time="mean",
+        ),
     ),
     resolution=tuple(f"balci_hocaoglu.{name}" for name in ("I_a", "I_qc", "I_s", "I_ss", "I_h")),
     whole="I",

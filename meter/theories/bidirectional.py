@@ -70,7 +70,9 @@ def currents(p: Phase) -> list[Part]:
 def _quantities(X: str, way: str, sign: str) -> tuple[Quantity, ...]:
     lines = f"of the lines that flow to the {way}"
     return (
-        Quantity(f"P_{X}", f"P_{X}", "W", f"Active power {lines}", f"{sign}Σ P_n over set {X}"),
+        Quantity(
+            f"P_{X}", f"P_{X}", "W", f"Active power {lines}", f"{sign}Σ P_n over set {X}", over_time="mean"
+        ),
         Quantity(f"D_s{X}", f"D_s{X}", "var", f"Scattered power {lines}", f"‖u_{X}‖·I_s{X}"),
         Quantity(f"Q_r{X}", f"Q_r{X}", "var", f"Reactive power {lines}", f"‖u_{X}‖·I_r{X}"),
         Quantity(f"S_0{X}", f"S_0{X}", "VA", f"Apparent power {lines}", f"‖u_{X}‖·‖i_{X}‖"),

@@ -2,7 +2,7 @@
 
 import math
 
-from meter.quantity import Quantity, Theory, Values
+from meter.quantity import Quantity, Theory, Values, nonactive
 from meter.theories.phase import Phase
 
 
@@ -20,9 +20,18 @@ THEORY: Theory[Phase] = Theory(
     title="Budeanu",
     source="Budeanu 1927, as given by Janik and Wacławek, eqs. 7–8",
     quantities=(
-        Quantity("Q", "Q_B", "var", "Reactive power: leading and lagging lines cancel in it", "Σ Q_n"),
+        Quantity(
+            "Q",
+            "Q_B",
+            "var",
+            "Reactive power: leading and lagging lines cancel in it",
+            "Σ Q_n",
+            over_time="mean",
+        ),
         Quantity("D", "D_B", "var", "Distortion power: what P and Q leave of S", "√(S² − P² − Q_B²)"),
-        Quantity("F", "F", "var", "Fictitious power: all that is not active", "√(S² − P²)"),
+        Quantity(
+            "F", "F", "var", "Fictitious power: all that is not active", "√(S² − P²)", over_time=nonactive
+        ),
     ),
     resolution=("P", "budeanu.Q", "budeanu.D"),
     from_samples=lambda p: {"F": p.N},

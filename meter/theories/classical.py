@@ -3,8 +3,9 @@
 import math
 from dataclasses import replace
 
-from meter.quantity import Quantity, Theory, Values, ratio, root
+from meter.quantity import Quantity, Theory, Values, norm, ratio, root
 from meter.theories.system import System
+from meter.theories.totals import LINE_VOLTAGES
 
 
 def arithmetic(s: System) -> dict[str, float | None]:
@@ -18,7 +19,7 @@ def from_samples(s: System) -> Values:
 
 
 def from_lines(s: System) -> Values:
-    Q, D = (sum(s.results[f"L{k + 1}.budeanu.{name}"] or 0.0 for k in range(len(s.phases))) for name in "QD")
+    Q, D = (sum(s.of_phases(f"budeanu.{name}")) for name in "QD")
     S_V = math.hypot(s.P, Q, D)
     return {"S_V": S_V, "PF_V": ratio(s.P, S_V, s.norm_u * s.norm_i)}
 
@@ -28,14 +29,51 @@ THEORY = Theory(
     title="Classical",
     source="Magnago, Reineri and Lovera, eqs. 66–70",
     quantities=(
-        Quantity("S_A", "S_A", "VA", "Arithmetic apparent power", "Σ V_k·I_k"),
-        Quantity("PF_A", "PF_A", "", "Arithmetic power factor", "P / S_A"),
         Quantity(
-            "S_V", "S_V", "VA", "Vector apparent power, from Budeanu's Q and D", "√(P² + (Σ Q_k)² + (Σ D_k)²)"
+            "S_A",
+            "S_A",
+            "VA",
+            "Arithmetic apparent power",
+            "Σ V_k·I_k",
+            over_time=lambda x: sum(x.of_phases("S")),
         ),
-        Quantity("PF_V", "PF_V", "", "Vector power factor", "P / S_V"),
-        Quantity("S_G", "S_G", "VA", "Goodhue's apparent power", "√(Σ V_ll² / 3)·√Σ I_k²"),
-        Quantity("PF_G", "PF_G", "", "Goodhue's power factor", "P / S_G"),
+        Quantity(
+            "PF_A",
+            "PF_A",
+            "",
+            "Arithmetic power factor",
+            "P / S_A",
+            over_time=lambda x: ratio(x["P"], x["S_A"]),
+        ),
+        Quantity(
+            "S_V",
+            "S_V",
+            "VA",
+            "Vector apparent power, from Budeanu's Q and D",
+            "√(P² + (Σ Q_k)² + (Σ D_k)²)",
+            over_time=lambda x: math.hypot(
+                x["P"], sum(x.of_phases("budeanu.Q")), sum(x.of_phases("budeanu.D"))
+            ),
+        ),
+        Quantity(
+            "PF_V", "PF_V", "", "Vector power factor", "P / S_V", over_time=lambda x: ratio(x["P"], x["S_V"])
+        ),
+        Quantity(
+            "S_G",
+            "S_G",
+            "VA",
+            "Goodhue's apparent power",
+            "√(Σ V_ll² / 3)·√Σ I_k²",
+            over_time=lambda x: norm(x.any_of(*LINE_VOLTAGES)) * norm(x.of_phases("I")) / math.sqrt(3),
+        ),
+        Quantity(
+            "PF_G",
+            "PF_G",
+            "",
+            "Goodhue's power factor",
+            "P / S_G",
+            over_time=lambda x: ratio(x["P"], x["S_G"]),
+        ),
     ),
     from_samples=from_samples,
     from_lines=from_lines,

@@ -34,7 +34,7 @@ THEORY = Theory(
     title="Conservative (CPT)",
     source="Tenti's conservative power theory, with W_k = Σ Q_kn / n and U_k² = Σ(V_kn / n)²",
     quantities=(
-        Quantity("Q", "Q", "var", "Balanced reactive power", "‖u‖·Σ W_k / √Σ U_k²"),
+        Quantity("Q", "Q", "var", "Balanced reactive power", "‖u‖·Σ W_k / √Σ U_k²", over_time="mean"),
         Quantity("N", "N", "var", "Unbalance power", "√(‖u‖²·(Σ P_k² / V_k² + Σ W_k² / U_k²) − P² − Q²)"),
         Quantity("D", "D", "var", "Void (distortion) power", "√(‖u‖²‖i‖² − P² − Q² − N²)"),
     ),

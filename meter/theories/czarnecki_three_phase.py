@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from meter.arrays import Phasors, Reals
-from meter.quantity import Part, Quantity, Theory, Values
+from meter.quantity import Part, Quantity, Theory, Values, norm
 from meter.theories.phase import Band
 from meter.theories.system import Squares, System
 
@@ -62,7 +62,14 @@ THEORY: Theory[System] = Theory(
     title="Czarnecki",
     source="Czarnecki's currents' physical components for three phases",
     quantities=(
-        Quantity("S", "S_C", "VA", "Apparent power of the three lines", "‖u‖·‖i‖"),
+        Quantity(
+            "S",
+            "S_C",
+            "VA",
+            "Apparent power of the three lines",
+            "‖u‖·‖i‖",
+            over_time=lambda x: norm(x.of_phases("V")) * norm(x.of_phases("I")),
+        ),
         Quantity("Q_r", "Q_r", "var", "Reactive power: from phase shift, line by line", "‖u‖·√Σ B_n²‖u_n‖²"),
         Quantity(
             "D_s", "D_s", "var", "Scattered power: conductance varies with order", "‖u‖·√Σ(G_n − G_e)²‖u_n‖²"

@@ -14,7 +14,14 @@ def from_lines(p: Phase) -> Values:
     return {"Q_1": Q_1, "P_c": p.V * math.sqrt(left_1**2 + p.harmonic.residual(p.G_e, B))}
 
 
-Q_1 = Quantity("Q_1", "Q_1", "var", "Fundamental reactive power, positive if inductive", "V_1·I_1·sin θ_1")
+Q_1 = Quantity(
+    "Q_1",
+    "Q_1",
+    "var",
+    "Fundamental reactive power, positive if inductive",
+    "V_1·I_1·sin θ_1",
+    over_time="mean",
+)
 
 THEORY = Theory(
     name="emanuel",

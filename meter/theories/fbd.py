@@ -1,7 +1,10 @@
 """Fryze, Buchholz and Depenbrock treat all conductors alike, the neutral too."""
 
-from meter.quantity import Quantity, Theory, Values, ratio, root
+import math
+
+from meter.quantity import Parts, Quantity, Theory, Values, nonactive, norm, ratio, root
 from meter.theories.system import System
+from meter.theories.totals import LINE_VOLTAGES
 
 
 def from_samples(s: System) -> Values:
@@ -11,14 +14,29 @@ def from_samples(s: System) -> Values:
     return {"S": S, "Q": root(S**2 - s.P**2), "PF": ratio(s.P, S)}
 
 
+def apparent_from_parts(x: Parts) -> float:
+    V, neutral = x.of_phases("V"), x.any_of("I_N")
+    between_conductors = x.any_of(*LINE_VOLTAGES) + V * len(neutral)
+    return norm(between_conductors) / math.sqrt(len(V) + len(neutral)) * norm(x.of_phases("I") + neutral)
+
+
 THEORY = Theory(
     name="fbd",
     title="FBD (DIN 40110-2)",
     source="DIN 40110-2, as given by Magnago, Reineri and Lovera, eqs. 72–73",
     quantities=(
-        Quantity("S", "S_Σ", "VA", "Collective apparent power of all conductors", "‖u‖·‖i‖"),
-        Quantity("Q", "Q_Σ", "var", "Collective nonactive power", "√(S_Σ² − P²)"),
-        Quantity("PF", "PF_Σ", "", "Collective power factor", "P / S_Σ"),
+        Quantity(
+            "S",
+            "S_Σ",
+            "VA",
+            "Collective apparent power of all conductors",
+            "‖u‖·‖i‖",
+            over_time=apparent_from_parts,
+        ),
+        Quantity("Q", "Q_Σ", "var", "Collective nonactive power", "√(S_Σ² − P²)", over_time=nonactive),
+        Quantity(
+            "PF", "PF_Σ", "", "Collective power factor", "P / S_Σ", over_time=lambda x: ratio(x["P"], x["S"])
+        ),
     ),
     resolution=("P", "fbd.Q"),
     whole="fbd.S",

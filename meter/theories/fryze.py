@@ -1,6 +1,6 @@
 """Fryze splits the current into what a resistor of the same power would draw, and all else."""
 
-from meter.quantity import Part, Quantity, Theory, Values, ratio
+from meter.quantity import Part, Quantity, Theory, Values, nonactive, ratio
 from meter.theories.phase import Phase
 
 
@@ -21,9 +21,25 @@ THEORY = Theory(
     title="Fryze",
     source="Fryze 1932, as given by Magnago, Reineri and Lovera, eqs. 21–25",
     quantities=(
-        Quantity("Q", "Q_F", "var", "Nonactive power: what an active filter could remove", "√(S² − P²)"),
-        Quantity("I_a", "I_a", "A", "Active current: the least that carries P", "|P| / V"),
-        Quantity("I_r", "I_r", "A", "Nonactive current", "Q_F / V"),
+        Quantity(
+            "Q",
+            "Q_F",
+            "var",
+            "Nonactive power: what an active filter could remove",
+            "√(S² − P²)",
+            over_time=nonactive,
+        ),
+        Quantity(
+            "I_a",
+            "I_a",
+            "A",
+            "Active current: the least that carries P",
+            "|P| / V",
+            over_time=lambda x: ratio(abs(x["P"]), x["V"]),
+        ),
+        Quantity(
+            "I_r", "I_r", "A", "Nonactive current", "Q_F / V", over_time=lambda x: ratio(x["Q"], x["V"])
+        ),
     ),
     resolution=("P", "fryze.Q"),
     from_samples=from_samples,

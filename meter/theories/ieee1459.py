@@ -2,7 +2,7 @@
 
 import math
 
-from meter.quantity import Quantity, Theory, Values, ratio, root
+from meter.quantity import Quantity, Theory, Values, nonactive, ratio, root
 from meter.theories.emanuel import Q_1
 from meter.theories.phase import Band, Phase
 
@@ -49,17 +49,61 @@ THEORY = Theory(
         Quantity("I_1", "I_1", "A", "Fundamental current", "rms of order 1", needs="I"),
         Quantity("V_H", "V_H", "V", "Nonfundamental voltage, DC included", "√(V² − V_1²)", needs="V"),
         Quantity("I_H", "I_H", "A", "Nonfundamental current, DC included", "√(I² − I_1²)", needs="I"),
-        Quantity("S_1", "S_1", "VA", "Fundamental apparent power", "V_1·I_1"),
-        Quantity("P_1", "P_1", "W", "Fundamental active power", "V_1·I_1·cos θ_1"),
+        Quantity(
+            "S_1",
+            "S_1",
+            "VA",
+            "Fundamental apparent power",
+            "V_1·I_1",
+            over_time=lambda x: x["V_1"] * x["I_1"],
+        ),
+        Quantity("P_1", "P_1", "W", "Fundamental active power", "V_1·I_1·cos θ_1", over_time="mean"),
         Q_1,
-        Quantity("PF_1", "PF_1", "", "Fundamental (displacement) power factor", "P_1 / S_1"),
-        Quantity("N", "N", "var", "Nonactive power", "√(S² − P²)"),
-        Quantity("S_N", "S_N", "VA", "Nonfundamental apparent power", "√(S² − S_1²)"),
-        Quantity("S_H", "S_H", "VA", "Harmonic apparent power", "V_H·I_H"),
-        Quantity("P_H", "P_H", "W", "Harmonic active power", "P − P_1"),
-        Quantity("D_I", "D_I", "var", "Current distortion power", "V_1·I_H"),
-        Quantity("D_V", "D_V", "var", "Voltage distortion power", "V_H·I_1"),
-        Quantity("D_H", "D_H", "var", "Harmonic distortion power", "√(S_H² − P_H²)"),
+        Quantity(
+            "PF_1",
+            "PF_1",
+            "",
+            "Fundamental (displacement) power factor",
+            "P_1 / S_1",
+            over_time=lambda x: ratio(x["P_1"], x["S_1"]),
+        ),
+        Quantity("N", "N", "var", "Nonactive power", "√(S² − P²)", over_time=nonactive),
+        Quantity(
+            "S_N",
+            "S_N",
+            "VA",
+            "Nonfundamental apparent power",
+            "√(S² − S_1²)",
+            over_time=lambda x: math.hypot(x["D_I"], x["D_V"], x["S_H"]),
+        ),
+        Quantity(
+            "S_H", "S_H", "VA", "Harmonic apparent power", "V_H·I_H", over_time=lambda x: x["V_H"] * x["I_H"]
+        ),
+        Quantity("P_H", "P_H", "W", "Harmonic active power", "P − P_1", over_time="mean"),
+        Quantity(
+            "D_I",
+            "D_I",
+            "var",
+            "Current distortion power",
+            "V_1·I_H",
+            over_time=lambda x: x["V_1"] * x["I_H"],
+        ),
+        Quantity(
+            "D_V",
+            "D_V",
+            "var",
+            "Voltage distortion power",
+            "V_H·I_1",
+            over_time=lambda x: x["V_H"] * x["I_1"],
+        ),
+        Quantity(
+            "D_H",
+            "D_H",
+            "var",
+            "Harmonic distortion power",
+            "√(S_H² − P_H²)",
+            over_time=lambda x: root(x["S_H"] ** 2 - x["P_H"] ** 2),
+        ),
         Quantity(
             "THD_V",
             "THD_V",
@@ -67,6 +111,8 @@ THEORY = Theory(
             "Total distortion of the voltage, DC and noise included",
             "V_H / V_1",
             needs="V",
+            over_time=lambda x: ratio(x["V_H"], x["V_1"]),
+            shown_with="distortion.THD_V",
         ),
         Quantity(
             "THD_I",
@@ -75,8 +121,18 @@ THEORY = Theory(
             "Total distortion of the current, DC and noise included",
             "I_H / I_1",
             needs="I",
+            over_time=lambda x: ratio(x["I_H"], x["I_1"]),
+            shown_with="distortion.THD_I",
         ),
-        Quantity("pollution", "S_N/S_1", "", "Harmonic pollution", "S_N / S_1"),
+        Quantity(
+            "pollution",
+            "S_N/S_1",
+            "",
+            "Harmonic pollution",
+            "S_N / S_1",
+            over_time=lambda x: ratio(x["S_N"], x["S_1"]),
+            shown_with="distortion.phi_1",
+        ),
     ),
     resolution=tuple(f"ieee1459.{name}" for name in ("P_1", "Q_1", "D_I", "D_V", "S_H")),
     from_samples=lambda p: {"N": p.N},

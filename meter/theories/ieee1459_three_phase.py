@@ -2,7 +2,7 @@
 
 import math
 
-from meter.quantity import Quantity, Theory, Values, ratio, root
+from meter.quantity import Quantity, Theory, Values, nonactive, ratio, root
 from meter.theories.system import Squares, System
 
 
@@ -29,6 +29,10 @@ def from_lines(s: System) -> Values:
     D_eI, D_eV, S_eH = 3 * V_e1 * I_eH, 3 * V_eH * I_e1, 3 * V_eH * I_eH
     positive = 3 * s.V_sequences[0] * s.I_sequences[0].conjugate()
     return {
+        "V_e1": V_e1,
+        "I_e1": I_e1,
+        "V_eH": V_eH,
+        "I_eH": I_eH,
         "S_e1": S_e1,
         "S_eN": math.hypot(D_eI, D_eV, S_eH),
         "D_eI": D_eI,
@@ -60,23 +64,146 @@ THEORY = Theory(
             needs="V",
         ),
         Quantity("I_e", "I_e", "A", "Effective current", "√((Σ I_k² + ρ·I_N²) / 3)", needs="I"),
-        Quantity("S_e", "S_e", "VA", "Effective apparent power", "3·V_e·I_e"),
-        Quantity("S_e1", "S_e1", "VA", "Fundamental effective apparent power", "3·V_e1·I_e1"),
-        Quantity("S_eN", "S_eN", "VA", "Nonfundamental effective apparent power", "√(S_e² − S_e1²)"),
-        Quantity("D_eI", "D_eI", "var", "Current distortion power", "3·V_e1·I_eH"),
-        Quantity("D_eV", "D_eV", "var", "Voltage distortion power", "3·V_eH·I_e1"),
-        Quantity("S_eH", "S_eH", "VA", "Harmonic apparent power", "3·V_eH·I_eH"),
-        Quantity("D_eH", "D_eH", "var", "Harmonic distortion power", "√(S_eH² − P_H²)"),
-        Quantity("P_H", "P_H", "W", "Harmonic active power", "P − P_1"),
-        Quantity("P_1_pos", "P_1^+", "W", "Positive-sequence active power", "3·V^+·I^+·cos θ^+"),
-        Quantity("Q_1_pos", "Q_1^+", "var", "Positive-sequence reactive power", "3·V^+·I^+·sin θ^+"),
-        Quantity("S_1_pos", "S_1^+", "VA", "Positive-sequence apparent power", "3·V^+·I^+"),
-        Quantity("PF_1_pos", "PF_1^+", "", "Positive-sequence power factor", "P_1^+ / S_1^+"),
-        Quantity("S_U1", "S_U1", "VA", "Fundamental unbalanced power", "√(S_e1² − (S_1^+)²)"),
-        Quantity("N", "N", "var", "Nonactive power", "√(S_e² − P²)"),
-        Quantity("PF", "PF_e", "", "Effective power factor", "P / S_e"),
-        Quantity("THD_eV", "THD_eV", "%", "Effective distortion of the voltage", "V_eH / V_e1", needs="V"),
-        Quantity("THD_eI", "THD_eI", "%", "Effective distortion of the current", "I_eH / I_e1", needs="I"),
+        Quantity(
+            "S_e",
+            "S_e",
+            "VA",
+            "Effective apparent power",
+            "3·V_e·I_e",
+            over_time=lambda x: 3 * x["V_e"] * x["I_e"],
+        ),
+        Quantity(
+            "S_e1",
+            "S_e1",
+            "VA",
+            "Fundamental effective apparent power",
+            "3·V_e1·I_e1",
+            over_time=lambda x: 3 * x["V_e1"] * x["I_e1"],
+        ),
+        Quantity(
+            "S_eN",
+            "S_eN",
+            "VA",
+            "Nonfundamental effective apparent power",
+            "√(S_e² − S_e1²)",
+            over_time=lambda x: math.hypot(x["D_eI"], x["D_eV"], x["S_eH"]),
+        ),
+        Quantity(
+            "D_eI",
+            "D_eI",
+            "var",
+            "Current distortion power",
+            "3·V_e1·I_eH",
+            over_time=lambda x: 3 * x["V_e1"] * x["I_eH"],
+        ),
+        Quantity(
+            "D_eV",
+            "D_eV",
+            "var",
+            "Voltage distortion power",
+            "3·V_eH·I_e1",
+            over_time=lambda x: 3 * x["V_eH"] * x["I_e1"],
+        ),
+        Quantity(
+            "S_eH",
+            "S_eH",
+            "VA",
+            "Harmonic apparent power",
+            "3·V_eH·I_eH",
+            over_time=lambda x: 3 * x["V_eH"] * x["I_eH"],
+        ),
+        Quantity(
+            "D_eH",
+            "D_eH",
+            "var",
+            "Harmonic distortion power",
+            "√(S_eH² − P_H²)",
+            over_time=lambda x: root(x["S_eH"] ** 2 - x["P_H"] ** 2),
+        ),
+        Quantity("P_H", "P_H", "W", "Harmonic active power", "P − P_1", over_time="mean"),
+        Quantity(
+            "P_1_pos", "P_1^+", "W", "Positive-sequence active power", "3·V^+·I^+·cos θ^+", over_time="mean"
+        ),
+        Quantity(
+            "Q_1_pos",
+            "Q_1^+",
+            "var",
+            "Positive-sequence reactive power",
+            "3·V^+·I^+·sin θ^+",
+            over_time="mean",
+        ),
+        Quantity(
+            "S_1_pos",
+            "S_1^+",
+            "VA",
+            "Positive-sequence apparent power",
+            "3·V^+·I^+",
+            over_time=lambda x: 3 * x["sequence.V_pos"] * x["sequence.I_pos"],
+        ),
+        Quantity(
+            "PF_1_pos",
+            "PF_1^+",
+            "",
+            "Positive-sequence power factor",
+            "P_1^+ / S_1^+",
+            over_time=lambda x: ratio(x["P_1_pos"], x["S_1_pos"]),
+        ),
+        Quantity(
+            "S_U1",
+            "S_U1",
+            "VA",
+            "Fundamental unbalanced power",
+            "√(S_e1² − (S_1^+)²)",
+            over_time=lambda x: root(x["S_e1"] ** 2 - x["S_1_pos"] ** 2),
+        ),
+        Quantity("N", "N", "var", "Nonactive power", "√(S_e² − P²)", over_time=lambda x: nonactive(x, "S_e")),
+        Quantity(
+            "PF", "PF_e", "", "Effective power factor", "P / S_e", over_time=lambda x: ratio(x["P"], x["S_e"])
+        ),
+        Quantity(
+            "THD_eV",
+            "THD_eV",
+            "%",
+            "Effective distortion of the voltage",
+            "V_eH / V_e1",
+            needs="V",
+            over_time=lambda x: ratio(x["V_eH"], x["V_e1"]),
+            shown_with="distortion.THD_V",
+        ),
+        Quantity(
+            "THD_eI",
+            "THD_eI",
+            "%",
+            "Effective distortion of the current",
+            "I_eH / I_e1",
+            needs="I",
+            over_time=lambda x: ratio(x["I_eH"], x["I_e1"]),
+            shown_with="distortion.THD_I",
+        ),
+        Quantity(
+            "V_e1", "V_e1", "V", "Fundamental effective voltage", "V_e of order 1", needs="V", is_part=True
+        ),
+        Quantity(
+            "I_e1", "I_e1", "A", "Fundamental effective current", "I_e of order 1", needs="I", is_part=True
+        ),
+        Quantity(
+            "V_eH",
+            "V_eH",
+            "V",
+            "Nonfundamental effective voltage",
+            "√(V_e² − V_e1²)",
+            needs="V",
+            is_part=True,
+        ),
+        Quantity(
+            "I_eH",
+            "I_eH",
+            "A",
+            "Nonfundamental effective current",
+            "√(I_e² − I_e1²)",
+            needs="I",
+            is_part=True,
+        ),
     ),
     resolution=tuple(f"ieee1459.{name}" for name in ("P_1_pos", "Q_1_pos", "S_U1", "D_eI", "D_eV", "S_eH")),
     whole="ieee1459.S_e",

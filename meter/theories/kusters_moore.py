@@ -39,15 +39,39 @@ THEORY = Theory(
     title="Kusters–Moore",
     source="Kusters and Moore 1980, as given by Balci and Hocaoglu, Table 1",
     quantities=(
-        Quantity("Q_c", "Q_c", "var", "What a capacitor can remove, if positive", "V·Σ n·Q_n / √Σ n²V_n²"),
+        Quantity(
+            "Q_c",
+            "Q_c",
+            "var",
+            "What a capacitor can remove, if positive",
+            "V·Σ n·Q_n / √Σ n²V_n²",
+            over_time="mean",
+        ),
         Quantity("Q_cr", "Q_cr", "var", "What the best capacitor leaves", "√(S² − P² − Q_c²)"),
         Quantity(
-            "Q_l", "Q_l", "var", "What an inductor can remove, if negative", "V·Σ(Q_n / n) / √Σ(V_n / n)²"
+            "Q_l",
+            "Q_l",
+            "var",
+            "What an inductor can remove, if negative",
+            "V·Σ(Q_n / n) / √Σ(V_n / n)²",
+            over_time="mean",
         ),
         Quantity("Q_lr", "Q_lr", "var", "What the best inductor leaves", "√(S² − P² − Q_l²)"),
-        Quantity("C_opt", "C_opt", "F", "The best shunt capacitor, if one helps", "Σ n·Q_n / (ω·Σ n²V_n²)"),
         Quantity(
-            "L_opt", "L_opt", "H", "The best shunt inductor, if one helps", "−Σ(V_n / n)² / (ω·Σ(Q_n / n))"
+            "C_opt",
+            "C_opt",
+            "F",
+            "The best shunt capacitor, if one helps",
+            "Σ n·Q_n / (ω·Σ n²V_n²)",
+            over_time="mean",
+        ),
+        Quantity(
+            "L_opt",
+            "L_opt",
+            "H",
+            "The best shunt inductor, if one helps",
+            "−Σ(V_n / n)² / (ω·Σ(Q_n / n))",
+            over_time="mean",
         ),
     ),
     resolution=("P", "kusters_moore.Q_c", "kusters_moore.Q_cr"),

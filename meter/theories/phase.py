@@ -7,6 +7,7 @@ import numpy as np
 
 from meter.arrays import Phasors, Reals
 from meter.quantity import root
+from meter.settings import Settings
 from meter.windows.window import Window
 
 _IDLE = 1e-6  # of I
@@ -48,8 +49,8 @@ def fit_shape(I_q: Reals, shape: Reals) -> tuple[float, float, float]:
 class Phase:
     """Attributes that end in `_n` are arrays over the present lines; they exist when the window is locked."""
 
-    def __init__(self, window: Window, index: int, threshold: float) -> None:
-        self.window = window
+    def __init__(self, window: Window, index: int, settings: Settings) -> None:
+        self.window, self.settings = window, settings
         self.rows = v, i = index, window.phases + index
         self.v: Reals = window.samples[v]
         self.i: Reals = window.samples[i]
@@ -58,10 +59,10 @@ class Phase:
         self.P: float = window.products.item(v, i)
         self.S = self.V * self.I
         self.G_e = self.P / self.V**2 if self.V else 0.0
-        self.I_nonactive_of_samples = window.rms(self.i - self.G_e * self.v)
+        self.I_nonactive_of_samples = window.rms_of_sum({i: 1.0, v: -self.G_e})
         self.I_nonactive = self.I_nonactive_of_samples
         if window.cycles:
-            self._sort_lines(threshold)
+            self._sort_lines(settings.threshold)
             self._split_current()
         self.N = self.V * self.I_nonactive
 

@@ -28,9 +28,21 @@ def _quantities(X: str, unit: str, kind: str) -> tuple[Quantity, ...]:
         Quantity(f"{X}_pos", f"{X}^+", unit, f"Positive-sequence {kind}", f"|{a} + a·{b} + a²·{c}| / 3"),
         Quantity(f"{X}_neg", f"{X}^−", unit, f"Negative-sequence {kind}", f"|{a} + a²·{b} + a·{c}| / 3"),
         Quantity(f"{X}_zero", f"{X}^0", unit, f"Zero-sequence {kind}", f"|{a} + {b} + {c}| / 3"),
-        Quantity(f"{X}_neg_ratio", f"{X}^−/{X}^+", "%", f"Unbalance of the {kind}", f"{X}^− / {X}^+"),
         Quantity(
-            f"{X}_zero_ratio", f"{X}^0/{X}^+", "%", f"Zero-sequence unbalance of the {kind}", f"{X}^0 / {X}^+"
+            f"{X}_neg_ratio",
+            f"{X}^−/{X}^+",
+            "%",
+            f"Unbalance of the {kind}",
+            f"{X}^− / {X}^+",
+            over_time=lambda x: ratio(x[f"{X}_neg"], x[f"{X}_pos"]),
+        ),
+        Quantity(
+            f"{X}_zero_ratio",
+            f"{X}^0/{X}^+",
+            "%",
+            f"Zero-sequence unbalance of the {kind}",
+            f"{X}^0 / {X}^+",
+            over_time=lambda x: ratio(x[f"{X}_zero"], x[f"{X}_pos"]),
         ),
     )
     return tuple(replace(each, needs=X) for each in listed)

@@ -12,7 +12,6 @@ import numpy as np
 
 from meter.arrays import Reals
 from meter.quantity import Quantity, Theory, Values, root
-from meter.settings import LOWEST_FREQUENCY
 from meter.theories import ieee1459
 from meter.theories.phase import Band, Phase
 
@@ -21,6 +20,7 @@ _TO_SPACE_VECTOR = np.exp(2j * np.pi / 3 * np.arange(3)) / math.sqrt(1.5)
 _LOOP_GAIN, _LOOP_INTEGRAL = 0.36, 0.05  # per third of a cycle
 _LOCKED_ANGLE = 0.05
 _SETTLING_CYCLES = 30
+_HIGHEST_FREQUENCY = 501.0  # beyond it, three steps a cycle would not keep up with a live source
 
 
 class Srf:
@@ -37,7 +37,8 @@ class Srf:
         self._angle: float | None = None
         self._error = 0.0
         self._last_third = np.empty(0, dtype=np.complex128)
-        self._history = math.ceil(rate / LOWEST_FREQUENCY) + len(_TAPS)
+        self._lowest = min(15.0, 0.8 * frequency)
+        self._history = math.ceil(rate / self._lowest) + len(_TAPS)
         self._samples = np.empty((2, 0))
         self._next = math.ceil(rate / frequency) + len(_TAPS)
         self._calm_cycles = 0.0
@@ -77,7 +78,7 @@ class Srf:
         self._last_third = v_dq
         self._error = cmath.phase(recent @ np.hanning(len(recent) + 1)[:-1])
         self._speed += _LOOP_INTEGRAL * self._error / count
-        self._speed = min(max(self._speed, 1.8 * math.pi * LOWEST_FREQUENCY / self._rate), math.pi / 2)
+        self._speed = min(max(self._speed, 1.8 * math.pi * self._lowest / self._rate), math.pi / 2)
         self._calm_cycles = self._calm_cycles + 1 / 3 if abs(self._error) < _LOCKED_ANGLE else 0.0
 
         v_0, i_0 = abc.sum(axis=1) / math.sqrt(3)
@@ -112,6 +113,9 @@ def follower() -> Callable[[Phase], Values]:
 
     def advance(p: Phase) -> Values:
         nonlocal srf
+        if p.window.frequency > _HIGHEST_FREQUENCY:
+            srf = None
+            return {}
         srf = srf or Srf(p.window.rate, p.window.frequency)
         return srf.advance(p.window.samples[list(p.rows), p.window.inside])
 
@@ -124,7 +128,12 @@ THEORY = Theory(
     source="Campanhol, Silva and Goedtel, eqs. 1–23",
     quantities=(
         Quantity(
-            "P", "P", "W", "Active power, with the zero sequence", "mean(v_d·i_d + v_q·i_q + v_0·i_0) / 3"
+            "P",
+            "P",
+            "W",
+            "Active power, with the zero sequence",
+            "mean(v_d·i_d + v_q·i_q + v_0·i_0) / 3",
+            over_time="mean",
         ),
         Quantity(
             "P_dq",
@@ -132,8 +141,17 @@ THEORY = Theory(
             "W",
             "The paper's P, which misses DC and triplen harmonics",
             "mean(v_d·i_d + v_q·i_q) / 3",
+            over_time="mean",
         ),
-        Quantity("f", "f_PLL", "Hz", "Frequency of the phase-locked loop", "dθ/dt / 2π", needs="V"),
+        Quantity(
+            "f",
+            "f_PLL",
+            "Hz",
+            "Frequency of the phase-locked loop",
+            "dθ/dt / 2π",
+            needs="V",
+            over_time="mean",
+        ),
         *ieee1459.THEORY.quantities,
     ),
     follower=follower,

@@ -51,6 +51,11 @@ class System:
         self.results = results
         """The keys computed so far, for theories that build on others."""
 
+    def of_phases(self, name: str) -> list[float]:
+        """The phases' results under this key, where they have one."""
+        found = (self.results[f"L{k + 1}.{name}"] for k in range(len(self.phases)))
+        return [value for value in found if value is not None]
+
     @cached_property
     def V_sequences(self) -> list[complex]:
         return sequences(self.window.lines[:3, self.window.cycles])

@@ -1,16 +1,26 @@
 """What every theory of a whole system agrees on."""
 
+from dataclasses import replace
+
 from meter.quantity import Quantity, Theory, Values, root
 from meter.theories.system import System
 
+LINE_VOLTAGES = {"V_12": (0, 1), "V_23": (1, 2), "V_31": (2, 0)}
+
 
 def from_samples(s: System) -> Values:
-    window = s.window
+    window, count = s.window, len(s.phases)
+    mean = window.products.item
+    values = {"P": s.P} | {
+        name: root(mean(a, a) + mean(b, b) - 2 * mean(a, b))
+        for name, (a, b) in LINE_VOLTAGES.items()
+        if max(a, b) < count
+    }
     if not s.has_neutral:
-        return {"P": s.P}
-    if len(window.samples) > 2 * window.phases:
-        return {"P": s.P, "I_N": root(s.squares.neutral)}
-    return {"P": s.P, "I_N": window.rms(window.samples[window.phases :].sum(axis=0))}
+        return values
+    if len(window.samples) > 2 * count:
+        return values | {"I_N": root(s.squares.neutral)}
+    return values | {"I_N": window.rms_of_sum(dict.fromkeys(range(count, 2 * count), 1.0))}
 
 
 THEORY = Theory(
@@ -18,8 +28,20 @@ THEORY = Theory(
     title="Totals",
     source="IEEE 1459-2010",
     quantities=(
-        Quantity("P", "P", "W", "Active power of all phases", "Σ P_k"),
+        Quantity("P", "P", "W", "Active power of all phases", "Σ P_k", over_time="mean"),
         Quantity("I_N", "I_N", "A", "Rms current in the neutral, measured or derived", "‖Σ i_k‖", needs="I"),
+        *(
+            Quantity(
+                name,
+                name,
+                "V",
+                f"Rms voltage between lines {a + 1} and {b + 1}",
+                f"‖v_{a + 1} − v_{b + 1}‖",
+                needs="V",
+            )
+            for name, (a, b) in LINE_VOLTAGES.items()
+        ),
     ),
     from_samples=from_samples,
 )
+SPLIT_PHASE_THEORY = replace(THEORY, quantities=THEORY.quantities[:3])

@@ -1,57 +1,64 @@
-"""Find the fundamental of the voltages and follow it. Periods are in samples."""
+"""Follow a fundamental exactly, from a guess. Periods are in samples."""
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
-from scipy import fft
 
 from meter.arrays import Phasors, Reals
 from meter.settings import HIGHEST_FREQUENCY, LOWEST_FREQUENCY
 from meter.windows.weights import Edge
 
-SEARCH_SECONDS = 3 / LOWEST_FREQUENCY
-_SHORTEST_PERIOD = 4.0
-_POINTS_PER_CYCLE = 32
+SHORTEST_PERIOD = 4.0
+NEAR = 1.25
+"""The factor by which a fundamental may lie off the one that the user named."""
 _NEIGHBOURS = np.array([-1.0, 0.0, 1.0])
 
 
+class Tone(NamedTuple):
+    """A fundamental over some cycles, beside everything else in them."""
+
+    period: float
+    cycles: int
+    square: float
+    beside: float
+    """The power of the two lines beside it, over its own."""
+    variances: list[float]
+    """Of each cycle."""
+    mean_square: float
+
+    @property
+    def share(self) -> float:
+        typical = sorted(self.variances)[self.cycles // 2]
+        return self.square / typical if typical > 0 else math.inf
+
+    @property
+    def is_broken(self) -> bool:
+        """Some cycle has lost it."""
+        return min(self.variances) <= 0.01 * self.square
+
+    def stands_out(self, is_expected: bool) -> bool:
+        """From noise, drift and DC. It may be small, as under a carrier, if the lines beside it are far smaller."""
+        is_plausible = is_expected or self.beside < 0.05
+        least = 0.002 if self.beside < (0.1 if is_expected else 0.005) else 0.15 if is_plausible else 0.6
+        by_chance = (0 if self.beside < 1e-3 else 15 if self.beside < 0.02 else 40) / (
+            self.cycles * self.period
+        )
+        return self.share > min(max(least, by_chance), 0.7) and self.square > 1e-4 * self.mean_square
+
+
 def in_range(period: float, rate: float, slack: float = 1.002) -> bool:
+    frequency = rate / period
     return (
-        period >= _SHORTEST_PERIOD and LOWEST_FREQUENCY / slack <= rate / period <= HIGHEST_FREQUENCY * slack
+        period * slack >= SHORTEST_PERIOD
+        and LOWEST_FREQUENCY / slack <= frequency <= HIGHEST_FREQUENCY * slack
     )
-
-
-def search(voltages: Reals, rate: float) -> float | None:
-    """A first guess of the period from the spectrum, which spikes and extra zero crossings cannot fool."""
-    size = voltages.shape[1]
-    if size < _SHORTEST_PERIOD:
-        return None
-    taper = np.hanning(size + 2)[1:-1]
-    varying = voltages - (voltages @ taper / taper.sum())[:, None]
-    grid = fft.next_fast_len(4 * size, real=True)
-    low = max(math.floor(LOWEST_FREQUENCY * grid / rate), 2)
-    high = min(math.ceil(HIGHEST_FREQUENCY * grid / rate), int(grid / _SHORTEST_PERIOD))
-    if high < low:
-        return None
-    power = (np.abs(fft.rfft(varying * taper, grid)[:, : high + 2]) ** 2).sum(axis=0)
-    peak = low + int(np.argmax(power[low : high + 1]))
-    if power[peak] == 0:
-        return None
-    for order in (7, 5, 4, 3, 2):  # a harmonic may be stronger than its fundamental
-        below = round(peak / order)
-        if below >= max(low, 10) and power[below] > 0.2 * power[peak]:
-            peak = below - 1 + int(np.argmax(power[below - 1 : below + 2]))
-            break
-    left, top, right = np.sqrt(power[peak - 1 : peak + 2])
-    curvature = 2 * top - left - right
-    shift = (right - left) / (2 * curvature) if curvature > 0 else 0.0
-    return float(grid / (peak + min(max(shift, -1.0), 1.0)))
 
 
 def follow(
     take: Callable[[int, int], Reals], start: float, cycles: int, period: float, edge: Edge, rate: float
-) -> float | None:
+) -> Tone | None:
     """The period at which `cycles` (two or more) fit a window at `start`, or None if there is no such period.
 
     The lines on both sides of the fundamental vanish when the window fits. What they hold otherwise says
@@ -61,14 +68,13 @@ def follow(
     for _ in range(40):
         length = cycles * period
         first, end = edge.span(start, length)
-        voltages = take(first, end)
-        lines = _lines_around(voltages, edge.weights(start, length), start - first, length, cycles)
-        slope = curvature = fundamental = 0j
+        signal = take(first, end)
+        lines = _lines_around(signal, edge.weights(start, length), start - first, length, cycles)
+        slope = curvature = 0j
         for below, centre, above in lines.tolist():
             bend = 2 * centre - below - above
             slope += (below - above) * bend.conjugate()
             curvature += abs(bend) ** 2
-            fundamental += 2 * abs(centre / length) ** 2
         if not curvature:
             return None
         offset = slope / curvature
@@ -78,36 +84,48 @@ def follow(
         if not (0.7 < period / guess < 1.4 and in_range(period, rate, slack=1.2)):
             return None
         # The imaginary part is pure scatter: a step of its size leaves nothing worth another.
-        if abs(offset.real) < max(1e-11 * cycles, min(5 * abs(offset.imag), 1e-4 * cycles)):
-            usable = is_usable(voltages, start - first, cycles, length / cycles, fundamental.real)
-            return period if usable and in_range(period, rate) else None
+        if abs(offset.real) < max(1e-11 * cycles, min(5 * abs(offset.imag), 1e-4 * cycles, 0.01)):
+            tone = _tone_from_lines(signal, start - first, cycles, length, lines)
+            return tone._replace(period=period) if in_range(period, rate) else None
     return None
 
 
-def is_usable(voltages: Reals, start: float, cycles: int, period: float, fundamental_square: float) -> bool:
-    """Whether the fundamental stands out from noise and DC, and no cycle has lost it."""
-    points = cycles * _POINTS_PER_CYCLE
-    places = (np.arange(points) * (period / _POINTS_PER_CYCLE) + start).astype(np.intp)
-    picked = voltages.take(places, axis=1, mode="clip").reshape(len(voltages), cycles, _POINTS_PER_CYCLE)
-    squares = np.einsum("kcp,kcp->c", picked, picked) / _POINTS_PER_CYCLE
-    means = picked.sum(axis=2) / _POINTS_PER_CYCLE
-    variances = (squares - np.einsum("kc,kc->c", means, means)).tolist()
-    # Few samples of noise can pass for a tone, so they must be purer.
-    least_share = min(max(0.15, 40 / (cycles * period)), 0.7)
-    typical_variance = sorted(variances)[cycles // 2]
-    return bool(
-        fundamental_square > least_share * typical_variance
-        and fundamental_square > 1e-4 * squares.sum() / cycles
-        and min(variances) > 0.01 * fundamental_square
+def tone_at(take: Callable[[int, int], Reals], start: float, cycles: int, period: float, edge: Edge) -> Tone:
+    """Taking the period as it is."""
+    length = cycles * period
+    first, end = edge.span(start, length)
+    signal = take(first, end)
+    lines = _lines_around(signal, edge.weights(start, length), start - first, length, cycles)
+    return _tone_from_lines(signal, start - first, cycles, length, lines)
+
+
+def tone_in(signal: Reals, start: float, cycles: int, period: float, square: float, beside: float) -> Tone:
+    bounds = np.minimum(np.rint(start + period * np.arange(cycles + 1)).astype(np.intp), signal.shape[1])
+    signal, counts = signal[:, : bounds[-1]], np.diff(bounds)
+    squares = np.add.reduceat(np.einsum("kn,kn->n", signal, signal), bounds[:-1]) / counts
+    means = np.add.reduceat(signal, bounds[:-1], axis=1) / counts
+    variances = squares - np.einsum("kc,kc->c", means, means)
+    return Tone(period, cycles, square, beside, variances.tolist(), float(squares.sum()) / cycles)
+
+
+def _tone_from_lines(signal: Reals, start: float, cycles: int, length: float, lines: Phasors) -> Tone:
+    below, centre, above = (np.abs(lines) ** 2).sum(axis=0).tolist()
+    return tone_in(
+        signal,
+        start,
+        cycles,
+        length / cycles,
+        2 * centre / length**2,
+        (below + above) / centre if centre else math.inf,
     )
 
 
-def _lines_around(voltages: Reals, weights: Reals, start: float, length: float, cycles: int) -> Phasors:
+def _lines_around(signal: Reals, weights: Reals, start: float, length: float, cycles: int) -> Phasors:
     """Lines cycles − 1, cycles and cycles + 1. Summing by rows and columns needs only 2·√size exponentials."""
-    rows, size = voltages.shape
+    rows, size = signal.shape
     side = math.isqrt(size) + 1
     square = np.zeros((rows, side * side))
-    np.multiply(voltages, weights, out=square[:, :size])
+    np.multiply(signal, weights, out=square[:, :size])
     steps = np.arange(side)[:, None]
     turn = (cycles + _NEIGHBOURS) * (-2j * math.pi / length)
     within = square.reshape(rows, side, side) @ np.exp(steps * turn).view(np.float64)

@@ -12,27 +12,23 @@ _MOST_POINTS = 4000
 _HIGHEST_ORDER = 100
 
 
-def find_period(voltages: Reals, rate: float, edge: Edge) -> float | None:
-    size = voltages.shape[1]
-    guess = frequency.search(voltages[:, : math.ceil(frequency.SEARCH_SECONDS * rate)], rate)
-    if guess is None:
-        return None
+def find_tone(signal: Reals, guess: float, rate: float, edge: Edge) -> frequency.Tone | None:
+    size = signal.shape[1]
     cycles = int((size - 2 * edge.reach - 2) / (1.03 * guess))
     if cycles >= 3:
         try:
-            return frequency.follow(
-                lambda a, b: _within(voltages, a, b), edge.reach, cycles, guess, edge, rate
-            )
+            return frequency.follow(lambda a, b: _within(signal, a, b), edge.reach, cycles, guess, edge, rate)
         except IndexError:
             return None
-    fitted = _fit_period(voltages, guess)
+    fitted = _fit_period(signal, guess) if size > 0.5 * guess else None
     if fitted is None:
         return None
-    period, fundamental_square = fitted
+    period, square = fitted
     cycles = whole_cycles(size, period)
-    if cycles and frequency.in_range(period, rate):
-        return period if frequency.is_usable(voltages, 0, cycles, period, fundamental_square) else None
-    return None
+    if not (cycles and frequency.in_range(period, rate)):
+        return None
+    # Only where it repeats can a small fundamental be told from a chance fit.
+    return frequency.tone_in(signal, 0, cycles, period, square, beside=0.004 if cycles > 1 else math.inf)
 
 
 def whole_cycles(size: int, period: float) -> int:
@@ -66,10 +62,10 @@ def _predict(samples: Reals, period: float, places: Reals) -> Reals:
     return np.asarray(_basis(places, period, orders) @ coefficients).T
 
 
-def _fit_period(voltages: Reals, guess: float) -> tuple[float, float] | None:
+def _fit_period(signal: Reals, guess: float) -> tuple[float, float] | None:
     """The period that leaves the least residual (Gauss–Newton), and the fundamental's mean square."""
-    points, times, step = _thin(voltages)
-    size = voltages.shape[1]
+    points, times, step = _thin(signal)
+    size = signal.shape[1]
     times = times - size / 2
     period = guess
     for highest in (1, 7, _HIGHEST_ORDER):  # low orders first: high ones have many false minima

@@ -7,6 +7,7 @@ and the weights of neighbouring windows sum to 1.
 import math
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from meter.arrays import Reals
@@ -24,6 +25,10 @@ class Edge:
     def span(self, start: float, length: float) -> tuple[int, int]:
         """The first sample that a window touches, and the one after its last."""
         return math.ceil(start) - self.reach, math.floor(start + length) + self.reach + 1
+
+    def rise(self, offsets: ArrayLike) -> Reals:
+        """The weight at these distances after a window's start."""
+        return np.asarray(ndtr(np.asarray(offsets, dtype=np.float64) / self.sigma))
 
     def weights(self, start: float, length: float) -> Reals:
         """One weight for each sample of `span`; they sum to `length`."""

@@ -1,14 +1,16 @@
 """One window of samples, with its means and its lines."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
 from meter.arrays import Phasors, Reals
+from meter.input.thinning import Detail
 from meter.input.wiring import Wiring
 from meter.quantity import root
 from meter.windows import transform
-from meter.windows.clock import NOMINAL_FREQUENCY, Cut
+from meter.windows.cut import NOMINAL_FREQUENCY, Cut
 
 _ROUNDING = 1e-13
 HIGHEST_SHARE_OF_RATE = 0.45
@@ -25,8 +27,11 @@ class Window:
     `start` and `length` are in samples; `samples[:, 0]` has index `first`. Without `cycles` it is unlocked.
     """
 
-    def __init__(self, cut: Cut, samples: Reals, rate: float, wiring: Wiring, max_order: int) -> None:
-        """`samples` are the cut's, equalised and wired."""
+    def __init__(
+        self, cut: Cut, samples: Reals, rate: float, wiring: Wiring, max_order: int, detail: Detail | None
+    ) -> None:
+        """`samples` are the cut's, corrected and wired; `detail` is what thinning took out of them."""
+        self.detail, self.locked_to = detail, cut.locked_to
         self.samples, self.weights = samples, cut.weights * (1 / cut.length)
         self.first, self.start, self.length, self.inside = cut.first, cut.start, cut.length, cut.inside
         self.cycles, self.rate, self.wiring = cut.cycles, rate, wiring
@@ -38,6 +43,9 @@ class Window:
         self.peaks: list[float] = np.maximum(inside.max(axis=1), -inside.min(axis=1)).tolist()
         self.products: Reals = weighted @ samples.T
         """The mean of each row times each row."""
+        if detail:
+            self.products += detail.products
+            self.peaks = (self.peaks + detail.peaks).tolist()
         if cut.cycles:
             self._analyse(weighted, line_count(cut, rate, max_order))
 
@@ -46,6 +54,9 @@ class Window:
         """Rms phasors; line k is order k / cycles. Angles refer to the middle sample."""
         self.lines[:, 1:] *= math.sqrt(2)
         self.lines[:, 0] = self.means
+        if self.detail:  # the mean of a block reads each line a little low
+            turns = np.arange(count) / self.length
+            self.lines *= np.sinc(turns / self.detail.factor) / np.sinc(turns)
         self.orders: Reals = np.arange(count) / self.cycles
 
         parts = self.lines.view(np.float64)
@@ -64,6 +75,29 @@ class Window:
     def time(self) -> Reals:
         """Seconds from the window's start, for each sample."""
         return (np.arange(self.samples.shape[1]) + (self.first - self.start)) / self.rate
+
+    @property
+    def reference_rows(self) -> range:
+        """Those that it is locked to."""
+        first = self.phases * (self.locked_to == "current")
+        return range(first, first + self.phases)
+
+    @cached_property
+    def noise(self) -> list[float]:
+        """Each row's typical line among those that are no harmonic and lie away from the fundamental."""
+        orders = self.orders[: 20 * self.cycles]
+        idle = np.flatnonzero((orders % 1 > 0) & (np.abs(orders - 1) > 0.5))
+        if len(idle) < 4:
+            return [0.0] * len(self.lines)
+        return list((np.median(np.abs(self.lines[:, idle]), axis=1) / math.sqrt(math.log(2))).tolist())
+
+    def rms_of_sum(self, factors: dict[int, float]) -> float:
+        """Of these rows, each times its factor. It keeps its digits where they nearly cancel."""
+        total = np.asarray(sum(factor * self.samples[row] for row, factor in factors.items()))
+        if not self.detail:
+            return self.rms(total)
+        rows, shares = list(factors), np.array(list(factors.values()))
+        return root(self.rms(total) ** 2 + float(shares @ self.detail.products[np.ix_(rows, rows)] @ shares))
 
     def rms(self, samples: Reals) -> float:
         return root(float(np.vdot(samples * self.weights, samples)))

@@ -9,4 +9,13 @@ def settled_reading(scenario, srf=False):
     with Pipeline(
         setup, print, source=Simulator(scenario, seconds=2 if srf else 0.5, paced=False)
     ) as pipeline:
-        return list(pipeline.readings())[-1]
+        return list(pipeline.windows())[-2]  # the last is short
+
+
+def hints_and_flags(name):
+    setup = Setup(source=SimulatorSource(preset=name))
+    with Pipeline(
+        setup, print, source=Simulator(setup.source.resolved(), seconds=0.7, paced=False)
+    ) as pipeline:
+        flags = {flag for reading in pipeline.windows() for flag in reading.flags}
+        return pipeline.account.hints, flags

@@ -5,7 +5,7 @@ import inspect
 from collections.abc import Callable
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, get_args
 
 from typer import Argument, Option
 
@@ -68,13 +68,37 @@ def metering_options(
     current_scale: Annotated[
         float | None, Option(metavar="X", help="Amperes per unit; negative inverts.")
     ] = None,
+    voltage_offset: Annotated[float | None, Option(metavar="X", help="The samples' value at 0 V.")] = None,
+    current_offset: Annotated[float | None, Option(metavar="X", help="The samples' value at 0 A.")] = None,
+    remove_dc: Annotated[
+        str | None, Option(metavar="voltage|current|both", help="Subtract each window's mean.")
+    ] = None,
     rate: Rate = None,
+    start: Annotated[float | None, Option(metavar="T", help="Meter a capture from this second on.")] = None,
+    end: Annotated[float | None, Option(metavar="T", help="Meter a capture up to this second.")] = None,
     wiring: Annotated[
         str | None, Option(metavar="1p2w|1p3w|3p3w|3p4w", help="Default: from the channels.")
     ] = None,
     voltage_pairs: Annotated[str | None, Option(metavar="13,23", help="3p3w: each voltage's lines.")] = None,
     current_lines: Annotated[str | None, Option(metavar="1,2", help="3p3w: each current's line.")] = None,
+    derive_voltages: Annotated[
+        bool | None,
+        Option("--derive-voltages/--no-derive-voltages", help="One voltage stands for all phases."),
+    ] = None,
+    sync: Annotated[
+        str | None, Option(metavar="auto|voltage|current|none", help="What to lock to. Default: auto.")
+    ] = None,
+    frequency: Annotated[float | None, Option(metavar="HZ", help="The fundamental to look near.")] = None,
     cycles: Annotated[str | None, Option(metavar="N|iec", help="Cycles in a window. Default: 10.")] = None,
+    shortest_window: Annotated[
+        float | None, Option(metavar="T", help="Shorter windows take more cycles.")
+    ] = None,
+    interval: Annotated[
+        str | None, Option(metavar="3s|10min|all", help="One row for each such time.")
+    ] = None,
+    thd_order: Annotated[
+        int | None, Option(metavar="N", help="Highest order in distortion.THD. Default: 40.")
+    ] = None,
     threshold: Annotated[
         float | None, Option(metavar="RATIO", help="A line's least share of V to be present. Default: 0.001.")
     ] = None,
@@ -91,9 +115,15 @@ def metering_options(
     from app.setup import Setup, load_setup
     from app.setup.options import Options
     from meter.input.wiring import WIRINGS
+    from meter.settings import RemoveDc, Sync
 
-    if wiring not in (None, *WIRINGS):
-        raise InputError(f"--wiring is one of {', '.join(WIRINGS)}, not {wiring}.")
+    for name, value, choices in (
+        ("wiring", wiring, WIRINGS),
+        ("sync", sync, get_args(Sync)),
+        ("remove-dc", remove_dc, get_args(RemoveDc)),
+    ):
+        if value not in (None, *choices):
+            raise InputError(f"--{name} is one of {', '.join(choices)}, not {value}.")
     if cycles not in (None, "iec") and not isinstance(_whole(cycles), int):
         raise InputError(f"--cycles is a whole number or iec, not {cycles}.")
     given = {
@@ -110,8 +140,18 @@ def metering_options(
         "rho": rho,
         "epsilon": epsilon,
         "srf": srf,
+        "voltage_offset": voltage_offset,
+        "current_offset": current_offset,
+        "remove_dc": remove_dc,
+        "derive_voltages": derive_voltages,
+        "sync": sync,
+        "frequency": frequency,
+        "shortest_window": shortest_window,
+        "interval": interval,
+        "thd_order": thd_order,
     }
-    options = Options(load_setup(setup) if setup else None, rate, given, setup)
+    options = Options(load_setup(setup) if setup else None, rate, given, setup, start, end)
+    options.for_files([])
     options.apply(options.base or Setup())  # so that a bad value is refused before any work
     return options
 

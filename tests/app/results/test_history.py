@@ -4,12 +4,13 @@ import numpy as np
 from pytest import approx
 
 from app.display.formatting import Ranges, to_html
-from app.results.statistics import Statistics, as_array
+from app.results.statistics import Statistics
 from app.results.trend import Trend
+from meter.derived.intervals import as_array
 
 
 def reading(t, P, duration=0.2, flags=()):
-    return SimpleNamespace(t=t, duration=duration, flags=flags, values={"P": P})
+    return SimpleNamespace(t=t, duration=duration, flags=flags, wiring="1p2w", cycles=None, values={"P": P})
 
 
 def test_means_are_weighted_by_time_and_skip_windows_with_no_value():

@@ -210,8 +210,8 @@ def test_seeking_counts_every_step_leaves_room_for_a_window_and_spares_the_log(t
             instrument.step(forward=False)
         reads(instrument, lambda reading: reading["P"] / TRUE["P"] == approx(9, abs=0.1))
         instrument.retune(replace(setup, meter=Settings(cycles=100)))
-        reading = reads(instrument, lambda reading: reading.cycles != 10)
-        assert (reading.cycles, reading.flags) == (100, ())
+        reading = reads(instrument, lambda reading: reading.cycles > 10)
+        assert reading.cycles == 100
         instrument.retune(setup)
         instrument.set_tape(0.01, loop=False)
         instrument.start_log(tmp_path / "log.csv", ["P"])

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from meter import Meter, Settings, catalogue
 from tests.closed_forms import single_phase
 from tests.meter.checks import assert_matches
-from tests.signals import random_phase, random_three_phase, read, sample
+from tests.signals import random_phase, random_three_phase, read, read_all, sample
 
 RATE = 10_240
 seeds = st.integers(0, 2**32)
@@ -41,7 +41,7 @@ def test_readings_do_not_depend_on_the_blocks(seed, frequency, noise, cuts):
     in_blocks = [
         r for a, b in zip(np.split(v, edges), np.split(i, edges), strict=True) for r in meter.feed(a, b)
     ]
-    whole = read(v, i, RATE, cycles=5)
+    whole = read_all(v, i, RATE, cycles=5)
     assert [r.record() for r in in_blocks + meter.finish()] == [r.record() for r in whole]
 
 

@@ -34,9 +34,17 @@ def test_the_route_by_four_currents_equals_the_original_expressions(rate, freque
     assert all(abs(reading["f"] - frequency) < 1e-6 and reading.flags == () for reading in readings)
 
 
-def test_the_closed_forms_cover_every_key_but_frequency_and_peaks():
+def test_the_closed_forms_cover_every_key_but_frequency_peaks_and_steadiness():
     left = set(quantities()) - set(single_phase(SUPPLY, LOAD))
-    assert left == {"f", "V_peak", "I_peak", "V_crest", "I_crest"}
+    assert left == {
+        "f",
+        "V_peak",
+        "I_peak",
+        "V_crest",
+        "I_crest",
+        "steadiness.change_V",
+        "steadiness.change_I",
+    }
 
 
 def test_peak_and_crest_of_a_sine():
@@ -69,6 +77,7 @@ def test_zero_current_has_no_ratios():
     reading = read_phasors(SUPPLY, {})[0]
     missing = {key for key, value in reading.values.items() if value is None}
     ratios = {"PF", "I_crest", "ieee1459.PF_1", "ieee1459.THD_I", "ieee1459.pollution"}
+    ratios |= {"distortion.THD_I", "distortion.F_HL", "distortion.phi_1"}
     assert missing == ratios | {"kusters_moore.C_opt", "kusters_moore.L_opt"}
     assert reading["P"] == reading["budeanu.D"] == 0
 
@@ -88,7 +97,7 @@ def test_without_a_voltage_channel_only_the_current_is_measured():
 
 def test_a_table_from_arrays():
     table = measure(sample(SUPPLY, 50, 8000, 1), sample(LOAD, 50, 8000, 1), 8000)
-    assert table["P"] == pytest.approx([single_phase(SUPPLY, LOAD)["P"]] * 4)
+    assert table["P"] == pytest.approx([single_phase(SUPPLY, LOAD)["P"]] * 5)
     assert np.isnan(table["kusters_moore.L_opt"]).all()
 
 

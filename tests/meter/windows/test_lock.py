@@ -7,7 +7,18 @@ import pytest
 from meter import Meter
 from tests.closed_forms import single_phase
 from tests.meter.checks import assert_matches
-from tests.signals import LOAD, SUPPLY, lines, random_phase, read, read_phasors, sample, waveform
+from tests.signals import (
+    LOAD,
+    SUPPLY,
+    balanced,
+    lines,
+    random_phase,
+    read,
+    read_all,
+    read_phasors,
+    sample,
+    waveform,
+)
 
 RATE = 10_000
 TRUE = single_phase(SUPPLY, LOAD)
@@ -21,16 +32,25 @@ def assert_gapless(readings):
     assert all(b.t == pytest.approx(a.t + a.duration, abs=1e-12) for a, b in pairwise(readings))
 
 
-@pytest.mark.parametrize("frequency", [15, 16.7, 33, 100, 400, 500])
+@pytest.mark.parametrize("frequency", [1, 2.3, 5, 9.6, 12.4, 15, 16.7, 33, 100, 400, 500, 801, 2345, 5000])
 def test_it_finds_any_fundamental(frequency):
-    readings = read_phasors(SUPPLY, LOAD, frequency, rate=20_000, seconds=25 / frequency)
+    readings = read_phasors(
+        SUPPLY,
+        LOAD,
+        frequency,
+        rate=min(1301 * frequency, max(20_000, 30.7 * frequency)),
+        seconds=25 / frequency,
+    )
     assert len(readings) == 2
     assert_matches(readings, single_phase(SUPPLY, LOAD, frequency))
 
 
-@pytest.mark.parametrize("frequency", [9.6, 700])
+@pytest.mark.parametrize("frequency", [0.4, 7000])
 def test_a_fundamental_out_of_range_is_unlocked(frequency):
-    assert {r.flags for r in read_phasors(SUPPLY, LOAD, frequency, 20_000, seconds=1)} == {("unlocked",)}
+    assert {
+        r.flags
+        for r in read_phasors({1: 230}, {1: 5}, frequency, 300 * frequency**0.75, seconds=0.5 + 4 / frequency)
+    } == {("unlocked",)}
 
 
 def test_a_harmonic_stronger_than_the_fundamental():
@@ -155,6 +175,145 @@ def test_no_window_spans_a_gap(as_nan):
         readings = meter.feed(v, i)
     else:
         readings = meter.feed(v[:9000], i[:9000]) + meter.feed(v[9333:], i[9333:], index=9333)
-    assert [r.flags for r in readings] == [()] * 4 + [("gap",)] + [()] * 4
+    assert [r.flags for r in readings] == [()] * 4 + [("short",), ("gap",)] + [()] * 4
     assert all(r.t + r.duration < 0.9 or r.t > 0.9333 for r in readings)
     assert_matches(readings, single_phase(SUPPLY, LOAD, 50.2))
+
+
+@pytest.mark.parametrize("cycles", [11.4, 12.5, 13.9, 19.99, 25.3])
+@pytest.mark.parametrize("before_a_gap", [False, True])
+def test_what_is_left_gives_a_short_reading_of_its_whole_cycles(cycles, before_a_gap):
+    v, i = clean(cycles / 50.2)
+    if before_a_gap:
+        v, i = np.r_[v, np.nan, v], np.r_[i, np.nan, i]
+    readings = read_all(v, i, RATE)[: math.ceil(cycles / 10)]
+    room = cycles - 65 * 50.2 / RATE  # the two edges
+    assert (readings[-1].cycles, readings[-1].flags) == (int(room) % 10, ("short",))
+    assert_gapless(readings)
+    assert_matches(readings, single_phase(SUPPLY, LOAD, 50.2))
+
+
+@pytest.mark.parametrize("sync", ["auto", "none"])
+def test_an_unlocked_record_is_metered_to_its_end(sync):
+    readings = read_all(
+        np.full(11_500, 48.0), np.full(11_500, 3.0), RATE, sync=sync, cycles=10 if sync == "auto" else 3
+    )
+    assert [r.duration for r in readings] == pytest.approx([0.2] * 5 + [0.1468], abs=1e-4)
+    assert [r["P"] for r in readings] == pytest.approx([144] * 6)
+    assert readings[-1].flags == ("short", "unlocked")
+
+
+def test_the_first_reading_on_mains_waits_for_no_slow_fundamental():
+    assert len(Meter(RATE).feed(*clean(0.21))) == 1
+
+
+@pytest.mark.parametrize("kind", ["noise", "dc"])
+def test_an_idle_input_is_not_held_back_either(kind):
+    v = np.random.default_rng(5).normal(size=RATE) + 1000 * (kind == "dc")
+    assert len(Meter(RATE).feed(v, v)) == 4
+
+
+@pytest.mark.parametrize("seconds", [0.9, 2.1, 9])
+@pytest.mark.parametrize("shape", ["step", "ramp", "decay"])
+def test_dc_that_changes_has_no_fundamental(shape, seconds):
+    t = np.arange(round(2000 * seconds)) / 2000
+    v = {"step": 12.0 * (t > seconds / 2), "ramp": 5 + t, "decay": 48 * np.exp(-t)}[shape]
+    readings = read_all(v, v / 4, 2000)
+    assert not any(r.cycles for r in readings)
+    assert max(r.duration for r in readings) < 0.22 and sum(r.duration for r in readings) > seconds - 0.02
+
+
+def test_a_random_walk_seldom_passes_for_a_tone_and_never_for_a_steady_one():
+    v = np.cumsum(np.random.default_rng(7).normal(size=60 * 2000))
+    readings = read(v, None, 2000)
+    locked = [r for r in readings if r.cycles]
+    assert len(locked) < 0.02 * len(readings) and all("unsteady" in r.flags for r in locked)
+
+
+def pwm(frequency, carrier, depth, rate, seconds, turn=0.0):
+    """One leg, from 0 to 560 V, as means over each sample so that the edges fall between them."""
+    t = np.arange(8 * math.ceil(rate * seconds)) / (8 * rate)
+    triangle = 4 * np.abs(t * carrier % 1 - 0.5) - 1
+    return 560 * (depth * np.sin(2 * np.pi * frequency * t + turn) > triangle).reshape(-1, 8).mean(axis=1)
+
+
+@pytest.mark.parametrize(
+    ("frequency", "carrier"), [(1.5, 1000), (5, 2000), (25, 450), (50, 1600), (47, 4000), (400, 8000)]
+)
+@pytest.mark.parametrize("depth", [0.1, 0.8])
+@pytest.mark.parametrize("form", ["leg", "bipolar", "unipolar", "3p3w", "3p4w"])
+def test_an_inverter_locks_on_its_fundamental(frequency, carrier, depth, form):
+    rate, seconds = 23.17 * carrier, max(10.6 / frequency, 0.25)
+    turns = {"unipolar": (1.5, 1.5 + np.pi), "leg": (1.5,), "bipolar": (1.5,)}.get(form, (1.5, -0.594, 3.594))
+    legs = np.array([pwm(frequency, carrier, depth, rate, seconds, turn) for turn in turns])
+    v = {"bipolar": legs - 280, "unipolar": legs[:1] - legs[-1:]}.get(form, legs)
+    wiring = form if len(v) == 3 else "1p2w"
+    for reading in read(v, None, rate, wiring):
+        V_1 = reading["ieee1459.V_1" if len(v) == 1 else "L1.ieee1459.V_1"]
+        assert reading["f"] == pytest.approx(frequency, rel=3e-3)
+        assert pytest.approx(280 * depth / math.sqrt(2) * (1 + (form == "unipolar")), rel=0.03) == V_1
+
+
+def test_a_drive_that_starts_from_a_bare_carrier_is_found():
+    v = np.r_[pwm(30, 2000, 0, 40_000, 0.9), pwm(30, 2000, 0.5, 40_000, 2.2)] - 280
+    assert read(v, None, 40_000)[-1]["f"] == pytest.approx(30, rel=1e-3)
+
+
+@pytest.mark.parametrize("hum", [0.02, 0.1])
+def test_hum_does_not_outrank_a_clean_400_hz(hum):
+    v = sample({1: 115}, 400, 20_000, 0.5) + sample({1: 115 * hum}, 50, 20_000, 0.5)
+    assert [r["f"] for r in read(v, None, 20_000)] == pytest.approx([400] * 19, rel=0.002)
+
+
+@pytest.mark.parametrize("degrees", [90, 150, 160, 170])
+@pytest.mark.parametrize(("frequency", "rate"), [(50, 10_000), (59.93, 48_000)])
+def test_the_voltage_after_a_dimmer(degrees, frequency, rate):
+    angle = 2 * np.pi * frequency * np.arange(rate) / rate + 0.01
+    v = 325 * np.sin(angle) * (angle % np.pi > math.radians(degrees))
+    readings = read(v, v / 50, rate)
+    assert [r["f"] for r in readings] == pytest.approx([frequency] * len(readings), rel=1e-3)
+    assert {r.flags for r in readings} == {()}
+
+
+@pytest.mark.parametrize(("on", "of"), [(1, 2), (1, 3), (2, 3), (2, 5), (1, 4), (3, 10), (7, 10)])
+@pytest.mark.parametrize("frequency", [50, 59.9])
+def test_bursts_lock_near_the_frequency_that_is_named(on, of, frequency):
+    cycles = frequency * np.arange(2 * RATE) / RATE + 0.2
+    v = 325 * np.sin(2 * np.pi * cycles) * (cycles % of < on)
+    readings = read(v, v / 26, RATE, frequency=round(frequency))
+    assert [r["f"] for r in readings] == pytest.approx([frequency] * len(readings), rel=1e-4)
+
+
+@pytest.mark.parametrize("voltage", ["absent", "noise", "dc"])
+def test_without_a_usable_voltage_it_follows_the_current(voltage):
+    _, i = clean(1)
+    v = {"absent": None, "noise": np.random.default_rng(0).normal(size=len(i)), "dc": 0 * i + 400}[voltage]
+    for reading in read(v, i, RATE):
+        assert (reading["f"], reading.flags) == (pytest.approx(50.2), ())
+        assert reading["distortion.THD_I"] == pytest.approx(TRUE["distortion.THD_I"])
+        assert reading["distortion.THD_V"] is reading["distortion.phi_1"] is None
+    if v is not None:
+        assert {r.cycles for r in read(v, i, RATE, sync="voltage")} == {None}
+
+
+def test_three_clamps_alone():
+    (reading,) = read(None, sample(balanced(LOAD), 50, RATE, 0.21), RATE, "3p4w")
+    assert reading["total.distortion.THD_I"] == pytest.approx(TRUE["distortion.THD_I"])
+    assert reading["total.P"] is reading["L1.V"] is None
+
+
+def test_it_goes_back_to_the_voltage():
+    v, i = clean(3)
+    v[:RATE] = 0
+    assert [read(v, i, RATE)[k].window.locked_to for k in (0, -1)] == ["current", "voltage"]
+
+
+@pytest.mark.parametrize("rate", [10_000, 20_000, 50_000, 250_000])
+def test_a_record_shredded_by_gaps_is_still_metered(rate):
+    v, i = (sample(x, 50.2, rate, 4) for x in (SUPPLY, LOAD))
+    i[999::1000] = np.nan
+    readings = read_all(v, i, rate)
+    assert len(readings) < 45 and all("gap" in r.flags for r in readings[1:])
+    seconds = sum(r.duration for r in readings)
+    assert seconds > 3.1
+    assert sum(r["P"] * r.duration for r in readings) / seconds == pytest.approx(TRUE["P"], rel=0.003)

@@ -20,7 +20,7 @@ def capture(tmp_path):
 def test_records_are_flat_and_at_full_precision(analyze, capture):
     records, told = analyze(capture)
     assert list(records[0]) == ["t", "duration", "cycles", "flags", *quantities()]
-    assert [record["budeanu.Q"] for record in records] == approx([TRUE["budeanu.Q"]] * 4, rel=1e-10)
+    assert [record["budeanu.Q"] for record in records] == approx([TRUE["budeanu.Q"]] * 5, rel=1e-10)
     assert "voltage: Voltage (V); current: Current (A)" in told
     assert analyze(capture, "--voltage", "voltage", "--current", 2)[0] == records
 
@@ -35,7 +35,7 @@ def test_a_log_with_chosen_quantities_and_the_harmonics(nonsine, capture):
     nonsine("analyze", capture, "-o", "log.csv", "--quantities", "P,fryze", "--harmonics", "orders.csv")
     assert list(read_rows(Path("log.csv"))[0])[4:] == ["P", "fryze.Q", "fryze.I_a", "fryze.I_r"]
     orders = read_rows(Path("orders.csv"))
-    assert len(orders) == 4 * 51
+    assert len(orders) == 5 * 51
     assert (float(orders[3]["I"]), orders[3]["direction"], orders[9]["present"]) == (approx(4), "-1", "0")
 
 
@@ -144,7 +144,7 @@ def test_a_batch_takes_a_name_that_is_not_unicode(nonsine):
 def test_measure_logs_and_records_the_same_readings(nonsine, analyze):
     nonsine("measure", "--preset", "demo", "--seconds", 0.7, "--log", "log.csv", "--record", "run.tdms")
     logged = [float(row["P"]) for row in read_rows(Path("log.csv"))]
-    assert len(logged) == 3
+    assert len(logged) == 4
     assert [record["P"] for record in analyze("run.tdms")[0]] == logged
 
 

@@ -20,7 +20,7 @@ from meter import catalogue
 from meter.input.wiring import WIRINGS
 from meter.quantity import Place
 from meter.reading import Record
-from ui.cli.actions.results import claimed, form_for
+from ui.cli.actions.results import claimed, form_for, tell_of_unused_interval
 from ui.cli.console.standard_output import StandardOutput
 from ui.cli.console.terminal import new_table, progress_bar, show
 from ui.cli.console.wording import in_words, tell
@@ -48,6 +48,7 @@ def run_batch(
     found = batch.find_captures(places, recursive)
     paths = [path for path in found if not batch.is_summary(path)] or found
     keys = select_keys(_ALL_KEYS, patterns)
+    tell_of_unused_interval(options)
     done: dict[Path, Outcome] = {}
     with claimed([output], overwrite, options.inputs(paths)) as (file,):
         form = form_for(output, form, "table")
@@ -120,7 +121,7 @@ def _table(outcomes: Sequence[Outcome], keys: Sequence[str] | None) -> Table:
         means = each.statistics.mean()
         shown = keys or next(listed for listed in _KEYS_BY_WIRING if listed[3] in means)
         ranges = Ranges(each.uncalibrated).follow(means)
-        cells = (str(ranges.show(means.get(key), _ALL_KEYS[key].unit)) for key in shown)
+        cells = (str(ranges.of(_ALL_KEYS[key], means)) for key in shown)
         table.add_row(names[each.path], " ".join(each.statistics.flags), str(each.statistics.count), *cells)
     return table
 

@@ -10,29 +10,30 @@ from app.errors import InputError
 from app.output.log import HarmonicsLog, Log
 from app.output.report import make_report
 from app.results.history import History
-from app.results.sinks import Sink, Sinks
+from app.results.sinks import Sinks, at_intervals
 from app.running.pipeline import Pipeline
 from app.setup.options import Options
 from meter import Reading
 from ui.cli.actions.results import (
-    Summary,
     check_ending,
     chosen_keys,
     claimed,
     form_for,
+    table_for,
     tell_assumptions,
     tell_hints,
+    tell_of_unused_interval,
 )
 from ui.cli.console.standard_output import StandardOutput
-from ui.cli.console.terminal import progress_bar
+from ui.cli.console.terminal import progress_bar, show
 from ui.cli.console.wording import in_words, tell
 
 
 def _with_progress(pipeline: Pipeline, wanted: bool = True) -> Generator[Reading, None, None]:
     info = pipeline.info
-    with progress_bar(info.name, (info.length or 0) / info.rate, wanted) as show:
+    with progress_bar(info.name, (info.length or 0) / info.rate, wanted) as advance:
         for reading in pipeline.readings():
-            show(reading.t)
+            advance(reading.t)
             yield reading
 
 
@@ -52,23 +53,26 @@ def run_analyze(
     ):
         keys = chosen_keys(pipeline.account, patterns)
         form = form_for(output, form, "table")
-        results: Sink = Summary() if form == "table" else Log(file or StandardOutput(), form, keys)
-        sinks = Sinks(tell, results)
+        table = table_for(pipeline.account, patterns) if form == "table" else None
+        sinks = Sinks(
+            tell, at_intervals(table or Log(file or StandardOutput(), form, keys), pipeline.setup.meter)
+        )
         if orders_file:
             sinks.attached.append(
                 HarmonicsLog(orders_file, form_for(harmonics, None, "csv", settable=False), orders)
             )
         rows_on_screen = form != "table" and not output and sys.stdout.isatty()
-        with closing(_with_progress(pipeline, not rows_on_screen)) as readings:
+        with closing(sinks), closing(_with_progress(pipeline, not rows_on_screen)) as readings:
             first = next(readings)  # a capture that is refused gets no notes
             tell_assumptions(pipeline.account)
             for reading in itertools.chain([first], readings):
                 sinks.add(reading)
                 if not sinks.attached:
                     break
-        if isinstance(results, Summary):
-            results.show(pipeline.account, keys, file)
-        if sinks.attached:
+            is_whole = bool(sinks.attached)
+        if table:
+            show(table.table(), file)
+        if is_whole:
             tell_hints(pipeline.account)
         if sinks.failed:
             raise InputError("Not all results were written.")
@@ -82,11 +86,12 @@ def run_report(options: Options, files: Sequence[Path], output: Path, overwrite:
     ):
         shown: Reading | None = None
         for reading in _with_progress(pipeline):
-            history.add(reading)
-            if shown is None or (reading.cycles and not shown.cycles):
+            history.take(reading)
+            if not reading.is_leftover and (shown is None or (reading.cycles and not shown.cycles)):
                 shown = reading
         assert shown and file
         file.write(make_report(pipeline.account, shown, history, faults, in_words))
+        tell_of_unused_interval(options)
         check_ending(output, (".html", ".htm"), "a web page")
         tell_assumptions(pipeline.account)
         for fault in faults:

@@ -48,12 +48,19 @@ def open_panel(
 
     from ui.panel.application import run_panel
 
-    named = bool(files or preset or options.setup_file or options.rate or any(options.given.values()))
+    named = bool(
+        files
+        or preset
+        or options.setup_file
+        or options.rate
+        or any(x is not None for x in options.given.values())
+    )
     run_panel(setup if named or screenshot else None, options.apply, screenshot)
 
 
 def _print_tables(options: Options, setup: Setup) -> None:
-    from ui.cli.actions.results import Summary, chosen_keys, tell_assumptions, tell_hints
+    from ui.cli.actions.results import Summary, tell_assumptions, tell_hints
+    from ui.cli.console.terminal import show
     from ui.cli.console.wording import tell
 
     source = setup.make_source()
@@ -62,9 +69,9 @@ def _print_tables(options: Options, setup: Setup) -> None:
     seconds = None if isinstance(setup.source, FileSource) else 2.0
     with Pipeline(setup, tell, source=source, adjust=options.apply, seconds=seconds) as pipeline:
         print(pipeline.info.name)
-        summary = Summary()
+        summary = Summary(pipeline.account, ())
         for reading in pipeline.readings():
-            summary.add(reading)
+            summary.take(reading)
         tell_assumptions(pipeline.account)
-        summary.show(pipeline.account, chosen_keys(pipeline.account, ()))
+        show(summary.table())
         tell_hints(pipeline.account)

@@ -17,14 +17,22 @@ from app.errors import InputError
 from app.output.log import Log
 from app.output.targets import check_outputs
 from app.results.account import Account
+from app.results.sinks import at_intervals
 from app.running.instrument import Instrument
 from app.running.status import Status
 from app.setup import FileSource
 from app.setup.options import Options
 from meter import Reading, catalogue
-from ui.cli.actions.results import check_ending, chosen_keys, form_for, tell_assumptions, tell_hints
+from ui.cli.actions.results import (
+    check_ending,
+    chosen_keys,
+    form_for,
+    table_for,
+    tell_assumptions,
+    tell_hints,
+)
 from ui.cli.console.standard_output import StandardOutput
-from ui.cli.console.terminal import console_on, new_table, show, summary
+from ui.cli.console.terminal import console_on, new_table, show
 from ui.cli.console.wording import in_words, tell
 from ui.cli.endings import on_interrupt
 
@@ -71,7 +79,7 @@ class _LiveTable:
 
     def _cell(self, reading: Reading, key: str) -> str:
         quantity = self._known[key]
-        return f"{quantity.name} {self._ranges.show(reading[key], quantity.unit)}"
+        return f"{quantity.name} {self._ranges.of(quantity, reading.values)}"
 
 
 def run_measure(
@@ -102,8 +110,9 @@ def run_measure(
             check_ending(record, (".tdms",), "a TDMS recording")
         if log:
             instrument.start_log(log, keys, overwrite, form_for(log, form, "csv")).result()
-        if rows := Log(StandardOutput(), form, keys) if form and not log else None:
-            instrument.attach(rows).result()
+        rows = Log(StandardOutput(), form, keys) if form and not log else None
+        summary = table_for(account, patterns)
+        instrument.attach(at_intervals(rows or summary, account.setup.meter)).result()
         tell_assumptions(account)
         table = _LiveTable(instrument, account, keys if patterns else None)
         is_watched = not rows and sys.stdout.isatty()
@@ -112,8 +121,7 @@ def run_measure(
     if status.error:
         raise status.error
     if not rows:
-        plan = account.plan
-        show(summary(plan.wiring.kind, status.statistics, status.energy, keys, plan.uncalibrated))
+        show(summary.table())
     tell_hints(status.account or account)
     if status.output_failed:
         raise InputError("The measurement ran on, but an output stopped early.")

@@ -4,15 +4,21 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
+from rich.console import RenderableType
+
 from acquisition.files.writing.safe_file import SafeFile
 from acquisition.notes import Cure, Note, cure
+from app.display.sections import headline_keys, places
 from app.output.log import ROW_FORMATS, format_of, select_keys
 from app.output.targets import check_outputs
 from app.results.account import Account
 from app.results.sinks import Sink
 from app.results.statistics import Statistics
+from app.setup import Setup
+from app.setup.options import Options
 from meter import Energy, Reading, catalogue
-from ui.cli.console.terminal import show, summary
+from meter.reading import Record
+from ui.cli.console.terminal import interval_table, summary
 from ui.cli.console.wording import tell
 
 _FORM_NAMES = {"table": "the terminal's table", "csv": "CSV"}
@@ -50,30 +56,60 @@ def check_ending(path: Path | None, usual: Sequence[str], content: str, *cures: 
         tell(Note(fact, *cures))
 
 
+def tell_of_unused_interval(options: Options) -> None:
+    if options.apply(options.base or Setup()).meter.interval not in (None, "all"):
+        tell("The interval is not used here: these results cover each capture as a whole.")
+
+
 def chosen_keys(account: Account, patterns: Sequence[str]) -> list[str]:
     return select_keys(catalogue.listing(account.plan.wiring.kind, account.setup.meter), patterns)
 
 
 def tell_assumptions(account: Account) -> None:
-    for note in account.assumptions:
+    for note in (*account.info.notes, *account.plan.notes):
         tell(note)
 
 
 def tell_hints(account: Account) -> None:
-    for note in account.shortfalls:
+    for note in (*account.remarks, *account.shortfalls):
         tell(note)
     for hint in account.hints:
         tell(hint, "Hint")
 
 
 class Summary(Sink):
-    def __init__(self) -> None:
+    """The terminal's table of the whole run."""
+
+    def __init__(self, account: Account, patterns: Sequence[str]) -> None:
+        self._plan, self._keys = account.plan, chosen_keys(account, patterns)
         self._statistics, self._energy = Statistics(), Energy()
 
     def add(self, reading: Reading) -> None:
         self._statistics.add(reading)
         self._energy.add(reading)
 
-    def show(self, account: Account, keys: Sequence[str], file: SafeFile | None = None) -> None:
-        plan = account.plan
-        show(summary(plan.wiring.kind, self._statistics, self._energy, keys, plan.uncalibrated), file)
+    def add_leftover(self, reading: Reading) -> None:
+        self._statistics.add_leftover(reading)
+
+    def table(self) -> RenderableType:
+        plan = self._plan
+        return summary(plan.wiring.kind, self._statistics, self._energy, self._keys, plan.uncalibrated)
+
+
+class IntervalRows(Sink):
+    """The terminal's table with a row for each interval."""
+
+    def __init__(self, account: Account, patterns: Sequence[str]) -> None:
+        self._plan, wiring = account.plan, account.plan.wiring.kind
+        self._keys = chosen_keys(account, patterns) if patterns else headline_keys(wiring, places(wiring)[0])
+        self._rows: list[Record] = []
+
+    def add(self, reading: Reading) -> None:
+        self._rows.append(reading.record())
+
+    def table(self) -> RenderableType:
+        return interval_table(self._plan.wiring.kind, self._rows, self._keys, self._plan.uncalibrated)
+
+
+def table_for(account: Account, patterns: Sequence[str]) -> Summary | IntervalRows:
+    return (IntervalRows if account.setup.meter.interval else Summary)(account, patterns)

@@ -2,7 +2,7 @@
 
 import io
 import sys
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TextIO
 
@@ -16,9 +16,11 @@ from rich.text import Text
 from acquisition.files.writing.safe_file import SafeFile
 from app.display.formatting import Ranges
 from app.display.sections import sections
-from app.results.statistics import MEANS_NOTE, Statistics, Values
-from meter import Energy
+from app.results.statistics import MEANS_NOTE, Statistics
+from meter import Energy, catalogue
 from meter.derived.energy import ENERGY_QUANTITIES
+from meter.derived.intervals import Values
+from meter.reading import Record
 
 _PIPE_WIDTH = 120
 
@@ -77,7 +79,7 @@ def theory_tables(
         table.columns[-1].justify = "left"
         for quantity in section.quantities:
             if quantity.key in keys:
-                shown = [ranges.show(values[quantity.key], quantity.unit) for values in columns.values()]
+                shown = [ranges.of(quantity, values) for values in columns.values()]
                 units = {each.unit for each in shown if each.unit}
                 cells = map(str, shown) if len(units) > 1 else (each.number for each in shown)
                 table.add_row(quantity.name, *cells, units.pop() if len(units) == 1 else "")
@@ -86,6 +88,18 @@ def theory_tables(
         ):
             tables.append(table)
     return Columns(tables, padding=(0, 2))
+
+
+def interval_table(wiring: str, rows: Sequence[Record], keys: Sequence[str], uncalibrated: bool) -> Table:
+    known, ranges = catalogue.listing(wiring), Ranges(uncalibrated).follow(*rows)
+    headings = (
+        key if len(keys) != len({known[key].name for key in keys}) else known[key].name for key in keys
+    )
+    table = new_table("Intervals", "flags", "t", "duration", *headings)
+    for row in rows:
+        times = (f"{row[key]:.3f} s" for key in ("t", "duration"))
+        table.add_row(" ".join(row["flags"]), *times, *(str(ranges.of(known[key], row)) for key in keys))
+    return table
 
 
 def summary(

@@ -52,6 +52,10 @@ class ImportDialog(Form):
         own = rate_text(preview.own_rate) if preview.own_rate else "none"
         self.rate = NumberEdit("Sample rate", setup.source.rate, blank=f"the file has {own}")
         self.rate.setFixedWidth(17 * theme.size())
+        self.start = NumberEdit("Start", setup.source.start, blank="the start")
+        self.end = NumberEdit("End", setup.source.end, blank="the end")
+        for field in (self.start, self.end):
+            field.setFixedWidth(7 * theme.size())
         wiring: str = setup.channels.wiring or "1p2w"
         roles: dict[str, str] = {}
         for channels in (Channels(), setup.channels):
@@ -69,13 +73,21 @@ class ImportDialog(Form):
             {channel.name: describe(channel) for channel in info.channels}, setup, wiring, roles, more
         )
         name = plain(info.name, "heading", wrap=True)
-        self.resize(min(80 * theme.size(), parent.width()), min(210 + 42 * len(known), 620))
-        self.show_with(column(row((name, 1), "Sample rate (S/s)", self.rate), (self.table, 1)))
+        self.resize(min(86 * theme.size(), parent.width()), min(210 + 42 * len(known), 620))
+        self.show_with(
+            column(
+                row((name, 1), "From (s)", self.start, "to", self.end, "Sample rate (S/s)", self.rate),
+                (self.table, 1),
+            )
+        )
 
     def apply(self) -> None:
         rate = self.rate.value() if self._preview.own_rate else self.rate.required()
         if rate is not None and rate <= 0:
             raise InputError("The sample rate must be above zero.")
-        setup = self.table.applied_to(replace(self._setup, source=replace(self._source, rate=rate)))
+        source = FileSource(
+            paths=self._source.paths, rate=rate, start=self.start.value(), end=self.end.value()
+        )
+        setup = self.table.applied_to(replace(self._setup, source=source))
         make_plan(self._preview.info, setup)
         self._chosen(setup)

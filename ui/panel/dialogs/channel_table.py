@@ -19,6 +19,7 @@ _HEADINGS = {
     "Invert": "For a probe that faces the wrong way.",
     "Offset": "What the channel reads with nothing connected, before scaling.",
     "Delay (µs)": "How much the channel lags the truth.",
+    "Integrate": "For a Rogowski coil with no integrator. Its scale is 1 / M, with M in henries.",
 }
 
 
@@ -29,6 +30,8 @@ class ChannelRow:
         self.scale = NumberEdit(f"Scale of {name}", calibration.scale, blank="not given")
         self.invert = QCheckBox()
         self.invert.setChecked(calibration.invert)
+        self.integrate = QCheckBox()
+        self.integrate.setChecked(calibration.integrate)
         self.offset = NumberEdit(f"Offset of {name}", calibration.offset or None, blank="0")
         self.delay = NumberEdit(f"Delay of {name}", calibration.delay or None, factor=1e6, blank="0")
         for field in (self.scale, self.offset, self.delay):
@@ -42,6 +45,7 @@ class ChannelRow:
                 invert=self.invert.isChecked(),
                 offset=offset or 0.0,
                 delay=delay or 0.0,
+                integrate=self.integrate.isChecked(),
                 response=self._calibration.response,
             )
         except ValueError as error:
@@ -54,9 +58,10 @@ class ChannelTable(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.wiring = Choice(WIRING_TITLES).when_chosen(self._rewire)
+        self.derive = QCheckBox("Derive the other voltages from one")
         self.rows: dict[str, ChannelRow] = {}
         self._area = scrolling(QWidget())
-        self.setLayout(column(row("Wiring", self.wiring, None), (self._area, 1)))
+        self.setLayout(column(row("Wiring", self.wiring, self.derive, None), (self._area, 1)))
 
     def fill(
         self,
@@ -75,18 +80,29 @@ class ChannelTable(QWidget):
             head.setToolTip(_HEADINGS.get(title, ""))
         self.rows = {}
         for k, (name, title) in enumerate(titles.items()):
-            self.rows[name] = each = ChannelRow(name, _with_common_scale(setup, name, roles.get(name, "")))
+            self.rows[name] = each = ChannelRow(name, _with_common(setup, name, roles.get(name, "")))
             each.role.when_chosen(lambda _: self.roles_changed.emit())
             own = (widgets[k] for widgets in more.values())
             for place, widget in enumerate(
-                [plain(title), *own, each.role, each.scale, each.invert, each.offset, each.delay]
+                [
+                    plain(title),
+                    *own,
+                    each.role,
+                    each.scale,
+                    each.invert,
+                    each.offset,
+                    each.delay,
+                    each.integrate,
+                ]
             ):
                 grid.addWidget(widget, k + 1, place)
-            grid.setAlignment(each.invert, Qt.AlignmentFlag.AlignHCenter)
+            for box in (each.invert, each.integrate):
+                grid.setAlignment(box, Qt.AlignmentFlag.AlignHCenter)
         grid.setColumnStretch(1, 1)
         grid.setRowStretch(len(titles) + 1, 1)
         self._area.setWidget(holding(grid))
         self.wiring.select(wiring)
+        self.derive.setChecked(bool(setup.channels.derive_voltages))
         self._offer(roles)
 
     def roles(self) -> dict[str, str]:
@@ -99,7 +115,9 @@ class ChannelTable(QWidget):
         }
         return replace(
             setup,
-            channels=channels_from(self.wiring.key, roles),
+            channels=channels_from(
+                self.wiring.key, roles, self.derive.isEnabled() and self.derive.isChecked()
+            ),
             calibration={name: each for name, each in calibrations.items() if each != Calibration()},
         )
 
@@ -109,12 +127,19 @@ class ChannelTable(QWidget):
         self.roles_changed.emit()
 
     def _offer(self, roles: Mapping[str, str]) -> None:
+        self.derive.setEnabled(self.wiring.key != "1p2w")
         titles = {"": "not used"} | {role: role for role in ROLES[self.wiring.key]}
         for name, each in self.rows.items():
             each.role.offer(titles, roles.get(name, ""))
 
 
-def _with_common_scale(setup: Setup, name: str, role: str) -> Calibration:
+def _with_common(setup: Setup, name: str, role: str) -> Calibration:
     own = setup.calibration.get(name, Calibration())
-    common = {"V": setup.channels.voltage_scale, "I": setup.channels.current_scale}.get(role[:1])
-    return replace(own, scale=common * (own.scale or 1.0)) if common else own
+    channels = setup.channels
+    scale, offset = {
+        "V": (channels.voltage_scale, channels.voltage_offset),
+        "I": (channels.current_scale, channels.current_offset),
+    }.get(role[:1], (None, None))
+    return replace(
+        own, scale=scale * (own.scale or 1.0) if scale else own.scale, offset=own.offset + (offset or 0.0)
+    )

@@ -70,7 +70,7 @@ class DeviceDialog(Form):
         timer = QTimer(self, interval=60)
         timer.timeout.connect(self._show_levels)
         timer.start()
-        self.resize(min(88 * theme.size(), parent.width()), 480)
+        self.resize(min(94 * theme.size(), parent.width()), 480)
         first = row("Device", (self.device, 1), "Sample rate (S/s)", self.rate)
         second = row("NI gRPC Device Server", (self.server, 1), self.search)
         self.show_with(

@@ -48,6 +48,7 @@ _DIALS = {
     "supply.voltage": Dial("Voltage", "V", 0, 400),
     "supply.frequency": Dial("Frequency", "Hz", 40, 80),
     **{f"harmonic.{n}": Dial(f"Harmonic {n}", "%", 0, 40, 100) for n in (3, 5, 7, 11)},
+    "supply.modulation": Dial("PWM depth", "%", 5, 100, 100),
     "supply.unbalance": Dial("Unbalance", "%", 0, 40, 100),
     "supply.resistance": Dial("Source R", "Ω", 0, 4),
     "supply.inductance": Dial("Source L", "mH", 0, 10, 1e3),
@@ -57,6 +58,7 @@ _DIALS = {
     "load.inductance": Dial("L", "mH", 0.1, 2000, 1e3, logarithmic=True),
     "load.capacitance": Dial("C", "µF", 1, 10_000, 1e6, logarithmic=True),
     "load.firing_angle": Dial("Firing angle", "°", 0, 180),
+    "load.duty": Dial("Time on", "%", 0, 100, 100),
     "load.unbalance": Dial("Unbalance", "%", 0, 100, 100),
     "scenario.shunt_capacitance": Dial("Shunt C", "µF", 0, 400, 1e6),
 }
@@ -146,7 +148,8 @@ class Knobs(QWidget):
             idle = (
                 name not in kinds[scenario.load.kind].knobs
                 if part == "load"
-                else name == "unbalance" and scenario.wiring == "1p2w"
+                else (name == "unbalance" and scenario.wiring == "1p2w")
+                or (name == "modulation" and not scenario.supply.modulation)
             )
             knob.set(_value(scenario, key), shown=not idle)
 

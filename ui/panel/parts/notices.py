@@ -1,8 +1,11 @@
 """The lines above the views that say what is wrong, what may be wrong, and what was assumed."""
 
+import time
+
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QLabel, QSizePolicy, QWidget
 
+from app.display.flags import REASONS
 from app.errors import USER_ERRORS
 from app.results.statistics import MEANS_NOTE
 from app.running.status import Status
@@ -11,6 +14,7 @@ from ui.panel.state.bench import Bench
 from ui.panel.state.messages import curing_command, in_words, note_of
 from ui.panel.widgets.controls import button, column, plain, row
 
+_LINGER = 3.0  # seconds; the views would jump if the line came and went with each window
 _LONGEST = 330  # letters; Help → Notes has the whole text
 
 
@@ -22,7 +26,11 @@ def _failure(status: Status) -> list[str]:
 
 
 def all_notes(status: Status) -> str:
-    notes = [*_failure(status), *(status.account.assumptions if status.account else ()), *status.faults[-15:]]
+    notes = [
+        *_failure(status),
+        *((*status.account.assumptions, *status.account.shortfalls) if status.account else ()),
+        *status.faults[-15:],
+    ]
     return "\n\n".join(map(in_words, notes)) or "There is nothing to note."
 
 
@@ -36,6 +44,7 @@ class Notices(QFrame):
         self._bench = bench
         self._labels = {colour: plain(wrap=True) for colour in ("alarm", "warning", "muted")}
         self.dismiss = button("Dismiss", bench.unread.clear)
+        self._flagged_at: dict[str, float] = {}
         self._command: str | None = None
         self.cure = button("", lambda: self.cure_chosen.emit(self._command))
         layout = row((column(*self._labels.values()), 1), self.cure, self.dismiss)
@@ -69,6 +78,16 @@ class Notices(QFrame):
             hints.insert(
                 0, "Uncalibrated: the figures are fractions of full scale (FS), not volts and amperes."
             )
+        now = time.monotonic()
+        self._flagged_at |= {flag: now for flag in REASONS if snapshot and flag in snapshot.flags}
+        if snapshot and bench.mode == "now":
+            hints += [
+                f"Amber numbers are {flag}: {REASONS[flag]}."
+                for flag, at in self._flagged_at.items()
+                if now - at < _LINGER
+            ]
+        elif snapshot and snapshot.doubtful:
+            hints += ["Amber numbers take in windows that were unsteady or fluctuating."]
         notes: list[str] = [note for each in bench.unread if not each.is_problem for note in each.notes]
         if bench.mode != "now":
             notes.append(

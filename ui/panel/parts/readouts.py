@@ -57,6 +57,8 @@ class Readouts(QWidget):
     def _draw(self, painter: QPainter, tile: QRectF, snapshot: Snapshot, key: str, large: int) -> None:
         size, quantity, shown = theme.size(), snapshot.quantity(key), self.shown[key]
         corner, name = self.tag, placed_symbol(quantity)
+        if key in snapshot.doubtful and not corner:
+            corner = "doubtful"
         if snapshot.reference is not None and not snapshot.stale:
             corner = f"{self.tag * (key == next(iter(self.shown)))} Δ {snapshot.difference(key).number}"
         text.draw(painter, tile.left(), size, name, size + 1, _COLOURS.get(quantity.unit, "muted"), bold=True)
@@ -67,9 +69,7 @@ class Readouts(QWidget):
         )
         unit_size, middle = round(0.5 * large), 3.15 * size
         right = tile.right() - max(text.width(shown.unit, unit_size) + 4, 0.9 * large)
-        text.draw(
-            painter, right, middle, shown.number, large, "muted" if snapshot.stale else "text", anchor=1
-        )
+        text.draw(painter, right, middle, shown.number, large, snapshot.colour(key), anchor=1)
         text.draw(painter, right + 4, middle + 0.36 * (large - unit_size), shown.unit, unit_size, "muted")
 
     def event(self, event: QEvent) -> bool:

@@ -120,7 +120,7 @@ class Replay(QWidget):
     def refresh(self) -> None:
         status, snapshot = self._bench.status, self._bench.snapshot
         info = status.account.info if status.account and status.is_capture else None
-        if info and snapshot and (info.length or 0) / info.rate < 2 * snapshot.reading.duration:
+        if info and snapshot and (info.length or 0) / info.rate < 1.2 * snapshot.reading.whole_duration:
             info = None  # a single window leaves nothing to wind through
         self.setVisible(bool(info and snapshot))
         if (status.run, status.setup) != self._scanned_with:

@@ -23,19 +23,21 @@ class StatusBar(QStatusBar):
         writing = [f"Logged {status.log.amount} rows"] if status.log else []
         if status.recording:
             writing.append(f"● Recorded {clock_text(status.recording.amount)}")
-        lock = ""
+        lock, is_odd = "", False
         if reading:
-            state = [
-                f"Locked, {reading.cycles} cycle{'s' * (reading.cycles != 1)}"
-                if reading.cycles
-                else "Unlocked"
-            ]
-            lock = ", ".join(state + [flag for flag in reading.flags if flag != "unlocked"])
+            is_fixed = reading.settings.sync == "none"
+            flags = [flag for flag in reading.flags if flag != "unlocked"]
+            locked = "Locked" + " to the current" * (reading.window.locked_to == "current")
+            state = f"{locked}, {reading.cycles} cycle{'s' * (reading.cycles != 1)}"
+            lock = ", ".join(
+                [state if reading.cycles else "Fixed windows" if is_fixed else "Unlocked", *flags]
+            )
+            is_odd = bool(set(flags) - {"derived"}) or not (reading.cycles or is_fixed)
         lost = account.lost_samples if account else 0
         self._write("channels", account.plan.summary if account else "Opening…" * (status.state == "opening"))
         self._write("writing", ", ".join(writing))
         self._write("rate", rate_text(account.info.rate) if account else "")
-        self._write("lock", lock, alarming=bool(reading and reading.flags))
+        self._write("lock", lock, alarming=is_odd)
         self._write("lost", f"{lost} samples lost" if account else "", alarming=lost > 0)
         self._write("time", clock_text(reading.t) if reading else "")
 

@@ -264,6 +264,7 @@ class Bench:
             copy.deepcopy(self._ranges.follow(values, self.reference or {})),
             self.hidden,
             status.stale,
+            reading.flags if self.mode == "now" else tuple(statistics.flags),
         )
         return True
 
@@ -286,7 +287,11 @@ class Bench:
             self.reference = None
         if not self._has_greeted:
             self._has_greeted = True
-            if notes := [*(() if self.scenario else plan.notes), *status.account.info.notes]:
+            if notes := [
+                *(() if self.scenario else plan.notes),
+                *status.account.info.notes,
+                *status.account.remarks,
+            ]:
                 self.tell(*notes)
             self.remember()
         self._shown, self._totals = status, (status.statistics, status.energy)

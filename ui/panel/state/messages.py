@@ -20,6 +20,13 @@ _SETTINGS = {
     "voltage_scale": ("the voltage's scale", _CHANNELS),
     "current_scale": ("the current's scale", _CHANNELS),
     "wiring": ("the wiring", _CHANNELS),
+    "voltage_offset": ("the voltage's offset", _CHANNELS),
+    "current_offset": ("the current's offset", _CHANNELS),
+    "derive_voltages": ("“Derive the other voltages”", _CHANNELS),
+    "remove_dc": ("“Remove DC”", _METER),
+    "sync": ("“Lock to”", _METER),
+    "frequency": ("the frequency", _METER),
+    "cycles": ("the cycles", _METER),
     "srf": ("the SRF method", _METER),
 }
 

@@ -2,7 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
+from app.display.flags import doubtful_keys
 from app.display.formatting import Ranges, Shown
 from app.display.sections import Section, sections
 from app.results.statistics import Statistics
@@ -26,6 +28,15 @@ class Snapshot:
     hidden: frozenset[str]
     """Names of theories."""
     stale: bool
+    flags: tuple[str, ...]
+    """Of the windows that `values` come from."""
+
+    @cached_property
+    def doubtful(self) -> frozenset[str]:
+        return doubtful_keys(self.reading, self.flags)
+
+    def colour(self, key: str) -> str:
+        return "muted" if self.stale else "warning" if key in self.doubtful else "text"
 
     @property
     def is_total(self) -> bool:
@@ -55,7 +66,7 @@ class Snapshot:
         return catalogue.listing(self.reading.wiring)[key]
 
     def show(self, key: str, values: Mapping[str, float | None] | None = None) -> Shown:
-        return self.ranges.show((self.values if values is None else values).get(key), self.quantity(key).unit)
+        return self.ranges.of(self.quantity(key), self.values if values is None else values)
 
     def difference(self, key: str, values: Mapping[str, float | None] | None = None) -> Shown:
         now, then = (self.values if values is None else values).get(key), (self.reference or {}).get(key)

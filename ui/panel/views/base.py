@@ -52,7 +52,7 @@ class View(QWidget, Generic[Prepared]):
     def obstacle(self, snapshot: Snapshot) -> str:
         """Why there is nothing to show, if that is so."""
         if self.needs_lock and not snapshot.reading.cycles:
-            return "This view needs a voltage with a fundamental to lock to."
+            return "This view needs a fundamental to lock to."
         if self.needs_load and not any(
             snapshot.reading.values.get(key) for key in (snapshot.place + "S", snapshot.place + "fbd.S")
         ):

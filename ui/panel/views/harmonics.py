@@ -96,6 +96,8 @@ class HarmonicsView(View[Prepared]):
         phases, rows = prepared
         if not snapshot.measures("I"):
             self.quantity.select("V")
+        elif not snapshot.measures("V"):
+            self.quantity.select("I")
         draw_spectrum(self.plot, self.quantity.key, phases, snapshot.ranges, self.log_spectra)
         self.note.setText("The table shows L1." * snapshot.is_total)
         self.table.set_rows(rows)

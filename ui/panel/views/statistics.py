@@ -50,5 +50,6 @@ class StatisticsView(View[list[Row]]):
         return lambda: statistics_rows(snapshot)
 
     def present(self, snapshot: Snapshot, prepared: list[Row]) -> None:
-        self.note.setText(f"{snapshot.statistics.describe()}. {MEANS_NOTE}")
+        shortfalls = account.shortfalls if (account := self.bench.status.account) else ()
+        self.note.setText(" ".join([f"{snapshot.statistics.describe()}.", *shortfalls, MEANS_NOTE]))
         self.table.set_rows(prepared)

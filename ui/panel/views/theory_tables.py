@@ -9,7 +9,8 @@ from meter.quantity import Place
 from ui.panel.state.snapshot import Snapshot
 from ui.panel.widgets.grid import Cell, Row, heading, label, quantity_cells, value_of
 
-_OF_EACH_PHASE = ("V", "I", "P", "S", "PF", "ieee1459.Q_1", "ieee1459.THD_I")
+_OF_EACH_PHASE = ("V", "I", "P", "S", "PF", "ieee1459.Q_1", "distortion.THD_I")
+_IN_READOUTS = ("", "distortion")  # these leave to the readouts what stands there
 
 
 def shown_sections(snapshot: Snapshot) -> list[Section]:
@@ -32,7 +33,11 @@ def theory_tables(snapshot: Snapshot, roomy: bool) -> dict[str, Sequence[Row]]:
         if section.name == "ieee1459" and not snapshot.is_total and roomy and snapshot.reference is None:
             wide[section.name] = _ieee_grid(snapshot, section)
         elif not (section.name == "classical" and snapshot.reference is None):  # they stand among the rivals
-            keys = [q.key for q in section.quantities if section.name or q.key not in in_readouts]
+            keys = [
+                q.key
+                for q in section.quantities
+                if not q.is_part and (section.name not in _IN_READOUTS or q.key not in in_readouts)
+            ]
             rows = [quantity_cells(snapshot, key) for key in keys]
             if rows:
                 lists[section.name] = [

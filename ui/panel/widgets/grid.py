@@ -48,7 +48,7 @@ def value(shown: Shown, tip: Quantity | str = "", colour: theme.Colour = "text")
 
 
 def value_of(snapshot: Snapshot, key: str) -> list[Cell]:
-    return value(snapshot.show(key), snapshot.quantity(key), "muted" if snapshot.stale else "text")
+    return value(snapshot.show(key), snapshot.quantity(key), snapshot.colour(key))
 
 
 def quantity_cells(snapshot: Snapshot, key: str) -> list[Cell]:

@@ -1,0 +1,73 @@
+"""Whether the fundamental holds still, as every theory that sorts lines assumes.
+
+The lines within half an order of the fundamental give its envelope over the window.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import fft
+
+from meter.quantity import Quantity, Theory, Values, root
+from meter.theories.phase import Phase
+
+LIMITS = {"V": 0.02, "I": 0.1}
+_ABOVE_NOISE = 4
+_WILD = 0.25  # in what the window is locked to, so much is doubtful even if it is only noise
+_IDLE_PHASE = 0.1  # of the largest; a phase with less is measured against that much
+
+
+def from_lines(p: Phase) -> Values:
+    window, cycles = p.window, p.window.cycles
+    half = cycles // 2
+    if not half or window.lines.shape[1] <= cycles + half:
+        return {}
+    v, i = p.rows
+    beside = window.lines[v : i + 1 : i - v, cycles - half : cycles + half + 1].copy()
+    beside[:, half] = 0
+    departures = np.abs(fft.fft(beside, 8 * half)).max(axis=1).tolist()
+    return {
+        f"change_{kind}": departure / scale if (scale := _scale(p, row)) else 0.0
+        for kind, row, departure in zip("VI", p.rows, departures, strict=True)
+    }
+
+
+def _scale(p: Phase, row: int) -> float:
+    count, square = p.window.phases, p.window.products.item
+    first = row // count * count
+    return root(
+        max(square(row, row), _IDLE_PHASE**2 * max(square(k, k) for k in range(first, first + count)))
+    )
+
+
+def flag(phases: Sequence[Phase], changes: Sequence[Sequence[float | None]]) -> str | None:
+    """From each phase's two measures. Noise has an envelope too, so an idle input raises nothing."""
+    for k, (kind, name) in enumerate((("V", "unsteady"), ("I", "fluctuating"))):
+        for p, change in zip(phases, (each[k] for each in changes), strict=True):
+            if change and change > LIMITS[kind]:
+                noise = p.window.noise[p.rows[k]] * math.sqrt(p.window.cycles // 2 * 2)
+                is_wild = change > _WILD and p.rows[k] in p.window.reference_rows
+                if is_wild or change * _scale(p, p.rows[k]) > _ABOVE_NOISE * noise:
+                    return name
+    return None
+
+
+THEORY = Theory(
+    name="steadiness",
+    title="Steadiness",
+    source="The envelope of the lines within half an order of the fundamental",
+    quantities=tuple(
+        Quantity(
+            f"change_{X}",
+            f"δ{X}_1",
+            "%",
+            f"Largest change of the {kind}'s fundamental within the window",
+            f"max |{X}_1(t) − {X}_1| / {X}",
+            needs=X,
+            over_time="max",
+        )
+        for X, kind in (("V", "voltage"), ("I", "current"))
+    ),
+    from_lines=from_lines,
+)
