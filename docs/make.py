@@ -18,7 +18,9 @@ _INTRODUCTION = """\
 These are the keys of a reading, in logs, in `--quantities` and in Python. `nonsine quantities` lists them too.
 
 - With several phases, each has the keys of one phase under `L1.`, `L2.` and `L3.`. `f` stands once.
-- Split phase has only `total.P`, `total.I_N`, `total.classical.S_A`, `total.classical.PF_A` and `total.fbd.*`.
+- Split phase has only `total.P`, `total.I_N`, `total.V_12`, `total.classical`'s `S_A`, `PF_A`, `S_V` and `PF_V`,
+  `total.fbd.*` and `total.distortion.*`.
+- [Over time](method.md#intervals-and-means), a quantity is an rms, a mean, a maximum, or made of its aggregated parts.
 - Units are SI. Ratios, THD among them, are plain numbers; only the displays show percent.
 - P is positive into the load, and Q when inductive. A value that does not exist is null, empty or "—", never 0.
 - Σ runs over the present lines, except in Budeanu's Q. G_n is P_n / V_n², G_e is P / V², and ‖x‖ is an rms value.
@@ -26,20 +28,22 @@ These are the keys of a reading, in logs, in `--quantities` and in Python. `nons
 """
 
 
-def _table(title: str, source: str, listed: list[Quantity]) -> str:
+def _table(title: str, source: str, listed: list[Quantity], aggregated: bool = True) -> str:
     rows = [
         (
             f"`{q.key}`",
             q.unit.strip("%") or "ratio",
             q.meaning,
             f"`{q.symbol} = {q.formula}`".replace("|", "\\|"),
+            q.over_time if isinstance(q.over_time, str) else "parts",
         )
         for q in listed
     ]
+    headings = ["key", "unit", "meaning", "formula", *["over time"] * aggregated]
     lines = [
-        "| key | unit | meaning | formula |",
-        "|---|---|---|---|",
-        *(f"| {' | '.join(row)} |" for row in rows),
+        f"| {' | '.join(headings)} |",
+        "|" + "---|" * len(headings),
+        *(f"| {' | '.join(row[: len(headings)])} |" for row in rows),
     ]
     return f"\n### {title}\n\n{source}.\n\n" + "\n".join(lines) + "\n"
 
@@ -52,7 +56,9 @@ def quantities_page() -> str:
             _table(each.title, each.source, each.quantities) for each in listed
         )
     return (
-        page + "\n## Over time\n" + _table("Energy", "Attributes of `meter.Energy`", list(ENERGY_QUANTITIES))
+        page
+        + "\n## Over time\n"
+        + _table("Energy", "Attributes of `meter.Energy`", list(ENERGY_QUANTITIES), aggregated=False)
     )
 
 

@@ -73,6 +73,16 @@ class Reading:
         frequency = self.values["f"] or NOMINAL_FREQUENCY
         return self.settings.cycles_at(frequency) / frequency
 
+    @property
+    def highest_thd_order(self) -> int:
+        """The rate or `max_order` may allow fewer than `thd_order` asks for."""
+        analysed = (
+            (self.window.lines.shape[1] - 1) // self.window.cycles
+            if self.window.cycles
+            else self.settings.max_order
+        )
+        return min(analysed, self.settings.thd_order)
+
     def needs_spectrum(self) -> frozenset[str]:
         """The keys that would have no value if this window were unlocked."""
         plain = {

@@ -12,7 +12,7 @@ IEEE_GRID = (
     ("Active", ("P",), ("ieee1459.P_1",), ("ieee1459.P_H",)),
     ("Nonactive", ("ieee1459.N",), ("ieee1459.Q_1",), ("ieee1459.D_I", "ieee1459.D_V", "ieee1459.D_H")),
     ("Line utilization", ("PF",), ("ieee1459.PF_1",), ()),
-    ("Harmonic pollution", (), (), ("ieee1459.pollution",)),
+    ("Harmonic pollution", (), (), ("ieee1459.pollution", "ieee1459.THD_V", "ieee1459.THD_I")),
     ("Rms", ("V", "I"), ("ieee1459.V_1", "ieee1459.I_1"), ("ieee1459.V_H", "ieee1459.I_H")),
 )
 RIVAL_APPARENT_POWERS = (

@@ -127,9 +127,7 @@ def _burst_hint(reading: Reading, kind: str) -> Note | None:
 
 
 def _bandwidth_remarks(reading: Reading) -> tuple[str, ...]:
-    if not reading.cycles:
-        return ()
-    highest, wanted = (reading.window.lines.shape[1] - 1) // reading.cycles, reading.settings.thd_order
+    highest, wanted = reading.highest_thd_order, reading.settings.thd_order
     if highest >= wanted:
         return ()
     limit = "the highest order analysed" if highest == reading.settings.max_order else "this sample rate"

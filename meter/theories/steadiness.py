@@ -1,13 +1,7 @@
-"""Whether the fundamental holds still, as every theory that sorts lines assumes.
-
-The lines within half an order of the fundamental give its envelope over the window.
-"""
+"""Whether the fundamental holds still, as every theory that sorts lines assumes."""
 
 import math
 from collections.abc import Sequence
-
-import numpy as np
-from scipy import fft
 
 from meter.quantity import Quantity, Theory, Values, root
 from meter.theories.phase import Phase
@@ -19,14 +13,10 @@ _IDLE_PHASE = 0.1  # of the largest; a phase with less is measured against that 
 
 
 def from_lines(p: Phase) -> Values:
-    window, cycles = p.window, p.window.cycles
-    half = cycles // 2
-    if not half or window.lines.shape[1] <= cycles + half:
+    window = p.window
+    if not window.departures:
         return {}
-    v, i = p.rows
-    beside = window.lines[v : i + 1 : i - v, cycles - half : cycles + half + 1].copy()
-    beside[:, half] = 0
-    departures = np.abs(fft.fft(beside, 8 * half)).max(axis=1).tolist()
+    departures = [window.departures[row] for row in p.rows]
     return {
         f"change_{kind}": departure / scale if (scale := _scale(p, row)) else 0.0
         for kind, row, departure in zip("VI", p.rows, departures, strict=True)
@@ -34,11 +24,9 @@ def from_lines(p: Phase) -> Values:
 
 
 def _scale(p: Phase, row: int) -> float:
-    count, square = p.window.phases, p.window.products.item
+    count, squares = p.window.phases, p.window.squares
     first = row // count * count
-    return root(
-        max(square(row, row), _IDLE_PHASE**2 * max(square(k, k) for k in range(first, first + count)))
-    )
+    return root(max(squares[row], _IDLE_PHASE**2 * max(squares[first : first + count])))
 
 
 def flag(phases: Sequence[Phase], changes: Sequence[Sequence[float | None]]) -> str | None:

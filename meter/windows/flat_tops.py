@@ -12,14 +12,16 @@ _LEAST_TRANSIT = 0.03  # of a cycle, for the whole swing: a switch is quicker
 
 def flat_topped(samples: Reals, low: Reals, high: Reals, period: float) -> list[int]:
     """The rows that look clipped, given each row's extremes."""
-    at_low, at_high = (np.count_nonzero(samples == level[:, None], axis=1) for level in (low, high))
-    suspects = np.flatnonzero((np.maximum(at_low, at_high) >= _FEWEST_SAMPLES) & (high > low)).tolist()
-    return [
-        row
-        for row in suspects
-        if _is_cut_off(samples[row], high[row], low[row], at_high[row], at_low[row], period)
-        or _is_cut_off(-samples[row], -low[row], -high[row], at_low[row], at_high[row], period)
-    ]
+    found = []
+    for k, (row, bottom, top) in enumerate(zip(samples, low.tolist(), high.tolist(), strict=True)):
+        at_bottom, at_top = int(np.count_nonzero(row == bottom)), int(np.count_nonzero(row == top))
+        if max(at_bottom, at_top) < _FEWEST_SAMPLES or top == bottom:
+            continue
+        if _is_cut_off(row, top, bottom, at_top, at_bottom, period) or _is_cut_off(
+            -row, -bottom, -top, at_bottom, at_top, period
+        ):
+            found.append(k)
+    return found
 
 
 def _is_cut_off(row: Reals, top: float, bottom: float, at_top: int, at_bottom: int, period: float) -> bool:

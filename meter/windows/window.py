@@ -91,9 +91,27 @@ class Window:
             return [0.0] * len(self.lines)
         return list((np.median(np.abs(self.lines[:, idle]), axis=1) / math.sqrt(math.log(2))).tolist())
 
+    @cached_property
+    def squares(self) -> list[float]:
+        return list(self.products.diagonal().tolist())
+
+    @cached_property
+    def departures(self) -> list[float]:
+        """How far each row's fundamental strays from its mean, by the lines within half an order of it, if any."""
+        cycles, half = self.cycles, self.cycles // 2
+        if not half or self.lines.shape[1] <= cycles + half:
+            return []
+        beside = self.lines[:, cycles - half : cycles + half + 1].copy()
+        beside[:, half] = 0
+        return list(np.abs(np.fft.fft(beside, 8 * half)).max(axis=1).tolist())
+
     def rms_of_sum(self, factors: dict[int, float]) -> float:
         """Of these rows, each times its factor. It keeps its digits where they nearly cancel."""
-        total = np.asarray(sum(factor * self.samples[row] for row, factor in factors.items()))
+        parts = [
+            self.samples[row] if factor == 1 else factor * self.samples[row]
+            for row, factor in factors.items()
+        ]
+        total = sum(parts[1:], parts[0])
         if not self.detail:
             return self.rms(total)
         rows, shares = list(factors), np.array(list(factors.values()))

@@ -45,7 +45,7 @@ def test_the_first_launch_runs_the_demo_and_closing_ends_every_thread(launch):
 def test_knobs_change_the_circuit_with_no_restart(user):
     run, knobs = user.bench.status.run, user.window.knobs
     turn(user, "harmonic.5", "7,5")
-    user.sees("ieee1459.THD_V", "7.50 %")
+    user.sees("distortion.THD_V", "7.50 %")
     QTest.keyClick(knobs.knobs["supply.frequency"].slider, Qt.Key.Key_PageUp)
     user.sees("f", "52.000 Hz")
     turn(user, "harmonic.5", 0)

@@ -21,7 +21,7 @@ from ui.panel.views import VIEWS
 @pytest.fixture
 def user(launch, tmp_path):
     """On one window of the known load."""
-    return launch(replaying(write_table(tmp_path / "load.csv", load_samples(0.25))))
+    return launch(replaying(write_table(tmp_path / "load.csv", load_samples(0.21))))
 
 
 def test_the_first_view_has_every_quantity_in_sight_with_a_tooltip(user):
@@ -34,7 +34,9 @@ def test_the_first_view_has_every_quantity_in_sight_with_a_tooltip(user):
         for cell in row
         if hasattr(cell.tip, "key")
     }
-    assert shown | set(user.window.readouts.shown) == set(quantities())
+    assert shown | set(user.window.readouts.shown) == {
+        key for key, each in quantities().items() if not each.is_part
+    }
     user.until(lambda: board.widget().height() <= board.height() and board.widget().width() <= board.width())
     budeanu = board.grids["budeanu"]
     assert by_first_cell(budeanu)["D_B"] == [f"{TRUE['budeanu.D']:.1f}", "var"]

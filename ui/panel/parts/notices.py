@@ -79,7 +79,9 @@ class Notices(QFrame):
                 0, "Uncalibrated: the figures are fractions of full scale (FS), not volts and amperes."
             )
         now = time.monotonic()
-        self._flagged_at |= {flag: now for flag in REASONS if snapshot and flag in snapshot.flags}
+        self._flagged_at = (
+            self._flagged_at | {flag: now for flag in REASONS if flag in snapshot.flags} if snapshot else {}
+        )
         if snapshot and bench.mode == "now":
             hints += [
                 f"Amber numbers are {flag}: {REASONS[flag]}."

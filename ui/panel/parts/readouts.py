@@ -57,16 +57,17 @@ class Readouts(QWidget):
     def _draw(self, painter: QPainter, tile: QRectF, snapshot: Snapshot, key: str, large: int) -> None:
         size, quantity, shown = theme.size(), snapshot.quantity(key), self.shown[key]
         corner, name = self.tag, placed_symbol(quantity)
+        colour = "alarm" if snapshot.stale else "warning"
         if key in snapshot.doubtful and not corner:
             corner = "doubtful"
+        elif quantity.theory == "distortion" and not corner and snapshot.reference is None and shown.unit:
+            corner, colour = f"to order {snapshot.reading.highest_thd_order}", "muted"
         if snapshot.reference is not None and not snapshot.stale:
             corner = f"{self.tag * (key == next(iter(self.shown)))} Δ {snapshot.difference(key).number}"
         text.draw(painter, tile.left(), size, name, size + 1, _COLOURS.get(quantity.unit, "muted"), bold=True)
         room = tile.width() - text.width(name, size + 1, bold=True) - 4
         small = max(min(size, int(size * room / (text.width(corner, size) or 1))), 8)
-        text.draw(
-            painter, tile.right(), size, corner, small, "alarm" if snapshot.stale else "warning", anchor=1
-        )
+        text.draw(painter, tile.right(), size, corner, small, colour, anchor=1)
         unit_size, middle = round(0.5 * large), 3.15 * size
         right = tile.right() - max(text.width(shown.unit, unit_size) + 4, 0.9 * large)
         text.draw(painter, right, middle, shown.number, large, snapshot.colour(key), anchor=1)
