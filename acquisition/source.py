@@ -1,7 +1,7 @@
 """The contract that simulator, files and devices share."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Self
 
@@ -30,6 +30,8 @@ class Channel:
     """Seconds by which this channel is sampled later than `index / rate`."""
     limits: tuple[float, float] | None = None
     """A sample at or beyond one of these is clipped."""
+    phase: str = ""
+    """If the format has a field for it: a line such as "1", two such as "12", or "N"."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,8 @@ class StreamInfo:
     """What was assumed or changed on the way in, as sentences for the user."""
     setup: str | None = None
     """The setup (TOML) that a recording was made with."""
+    first_samples: Samples | None = field(default=None, compare=False, repr=False)
+    """How a capture starts, to check guesses against: up to the first gap, one row per channel."""
 
 
 @dataclass(frozen=True)

@@ -4,21 +4,25 @@ import os
 import re
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
 from acquisition.files.formats.registry import read_contents
 from acquisition.files.joining import join
+from acquisition.files.meaning.tones import too_slow_a_tone
 from acquisition.files.reader import CaptureFile, Contents, check_channel_count
 from acquisition.notes import Note, as_note, cure
-from acquisition.source import Block, Channel, Source, SourceError, StreamInfo
+from acquisition.source import Block, Channel, Samples, Source, SourceError, StreamInfo
 
 FilePath = str | os.PathLike[str]
 
 _LONGEST_BLOCK = 65536
 _LONGEST_SEARCH = 0.05  # seconds before an empty block lets the caller stop
+_FIRST_SECONDS, _FEWEST_FIRST = 0.2, 16384
+_MOST_FIRST_VALUES, _MOST_FIRST_BLOCKS = 1 << 20, 1000
 _LOWEST_RATE, _HIGHEST_RATE = 1e-6, 1e15
 _FASTEST_TREND = 250.0  # a value for each half cycle, with room to spare
 _TREND_NAME = re.compile(r"rms|avg|mean|average|(?<![a-z])(min|max|thd|pf|freq)", re.IGNORECASE)
@@ -104,6 +108,9 @@ class Capture(Source):
         self._refusal = _trend_refusal(contents.channels, rate)
         if self._refusal:
             notes.append(self._refusal[0].upper() + self._refusal[1:])
+        first_samples = self._first_samples(contents, rate)
+        if self._given_rate is None and not (contents.setup or self._refusal):
+            self._check_rate(contents, first_samples, rate)
         self._contents = contents
         self.seek(0)
         return StreamInfo(
@@ -114,7 +121,39 @@ class Capture(Source):
             start_time=contents.start_time,
             notes=tuple(notes),
             setup=contents.setup,
+            first_samples=first_samples,
         )
+
+    def _first_samples(self, contents: Contents, rate: float) -> Samples:
+        """A flaw among them is told, or raised, when they are read in earnest."""
+        width = len(contents.channels)
+        wanted = min(max(round(_FIRST_SECONDS * rate), _FEWEST_FIRST), _MOST_FIRST_VALUES // width)
+        blocks: list[Block] = []
+        with suppress(SourceError, OSError), np.errstate(all="ignore"):
+            for block in islice(_from_index(contents, 0), _MOST_FIRST_BLOCKS):
+                if not block.samples.size:
+                    continue
+                if blocks and block.index != blocks[-1].end:
+                    break
+                blocks.append(block)
+                if block.end - blocks[0].index >= wanted:
+                    break
+        return np.hstack([np.empty((width, 0)), *(block.samples for block in blocks)])[:, :wanted].copy()
+
+    def _check_rate(self, contents: Contents, first_samples: Samples, rate: float) -> None:
+        if not first_samples.size or rate > first_samples.shape[1]:
+            return  # less than a second cannot hold so slow a waveform
+        assumed = contents.time_unit_assumed
+        if frequency := too_slow_a_tone(first_samples, rate, unit_assumed=assumed):
+            fact = (
+                f"{self._name}: its rate comes to {rate:.6g} S/s{', with the times taken as seconds' * assumed}. "
+                f"That makes no sense, as the waveform would have {frequency:.2g} Hz."
+            )
+            for unit, factor in (("milliseconds", 1e3), ("microseconds", 1e6), ("nanoseconds", 1e9)):
+                if 10 < frequency * factor < 1000:
+                    fact += f" With times in {unit}, it has about {frequency * factor:.0f} Hz"
+                    fact += f" at {rate * factor:.6g} S/s."
+            raise RateNeeded(Note(fact, cure("rate")), contents.channels)
 
     def _open_file(self, path: Path) -> Contents:
         with _named_in_errors(path.name or str(path)):

@@ -1,7 +1,7 @@
 """What every format's reader is given, what it returns, and the limits that all of them keep."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -71,6 +71,7 @@ class Contents:
     origin: Path | None = None
     """The file that defines a record made of several."""
     setup: str | None = None
+    time_unit_assumed: bool = False
 
 
 def block_length(channel_count: int) -> int:
@@ -116,6 +117,10 @@ def quoted(text: str) -> str:
     """A short, printable excerpt of a file for a message."""
     text = "".join(c if c.isprintable() else " " for c in text.strip()[:61])
     return f"'{text}'" if len(text) <= 60 else f"'{text[:60]}…'"
+
+
+def listed(names: Sequence[str], most: int = 8) -> str:
+    return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
 
 
 @contextmanager

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from acquisition import Block
-from app.setup.plan import Plan
+from app.setup.channels.plan import Plan
 from meter import Reading
 from meter.arrays import Reals
 from meter.theories.pq import instantaneous_powers

@@ -14,7 +14,7 @@ from app.output.svg import Series, plot
 from app.results.account import Account
 from app.results.history import History
 from app.results.statistics import MEANS_NOTE, Statistics
-from app.setup.plan import spelled_out
+from app.setup.channels.plan import spelled_out
 from meter import Energy, Reading, catalogue
 from meter.derived.compensation import Compensation
 from meter.derived.energy import ENERGY_QUANTITIES

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from acquisition import StreamInfo
 from app.setup import Setup
-from app.setup.plan import Plan
+from app.setup.channels.plan import Plan
 
 
 @dataclass(frozen=True)

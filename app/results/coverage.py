@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from acquisition import Block, StreamInfo
-from app.setup.plan import Plan
+from app.setup.channels.plan import Plan
 
 
 @dataclass

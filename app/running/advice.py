@@ -6,7 +6,7 @@ from acquisition import StreamInfo
 from acquisition.notes import Note, cure
 from app.display.flags import REASONS
 from app.display.formatting import brief
-from app.setup.plan import Plan
+from app.setup.channels.plan import Plan
 from meter import Reading, wiring_hints
 from meter.derived import symptoms
 from meter.settings import HIGHEST_FREQUENCY, LOWEST_FREQUENCY

@@ -22,8 +22,8 @@ from app.results.account import Account
 from app.results.coverage import Coverage
 from app.running.advice import Adviser
 from app.setup import FileSource, Setup
+from app.setup.channels.plan import Plan, make_plan, spelled_out
 from app.setup.options import Adjust, Options, as_given, recorded_setup
-from app.setup.plan import Plan, make_plan, spelled_out
 from meter import Meter, Reading, Settings
 from meter.input.thinning import thinning_for
 from meter.windows.backlog import WindowTooLong

@@ -8,8 +8,8 @@ from msgspec.structs import replace
 
 from acquisition import Block, StreamInfo
 from app.errors import InputError
+from app.setup.channels.plan import Plan, make_plan
 from app.setup.model import Calibration, Setup
-from app.setup.plan import Plan, make_plan
 from meter import Meter, Reading, Settings
 from meter.arrays import Reals
 

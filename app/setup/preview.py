@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
 from msgspec.structs import replace
 
 from acquisition import StreamInfo
@@ -12,7 +11,6 @@ from meter.arrays import Reals
 
 _SECONDS = 0.1
 _SAMPLES_WITH_NO_RATE = 2000
-_MOST_VALUES = 2**22
 
 
 class Preview(NamedTuple):
@@ -33,8 +31,5 @@ def preview(source: FileSource) -> Preview:
 def _first_samples(source: FileSource) -> tuple[StreamInfo, Reals]:
     with Setup(source=source).make_source() as capture:
         info = capture.info
-        wanted = min(max(round(_SECONDS * info.rate), 100), _MOST_VALUES // len(info.channels))
-        parts = [np.empty((len(info.channels), 0))]
-        while sum(part.shape[1] for part in parts) < wanted and (block := capture.read()):
-            parts.append(block.samples)
-    return info, np.hstack(parts)[:, :wanted]
+    assert info.first_samples is not None
+    return info, info.first_samples[:, : max(round(_SECONDS * info.rate), 100)]

@@ -1,7 +1,7 @@
 """The rate and channels that nonsine adds to the NPY and WAV files it writes, which have no place for them."""
 
 import json
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 from acquisition.files.meaning.labels import unique_names
 from acquisition.files.reader import Contents
@@ -11,7 +11,8 @@ MARK = "nonsine 1 "
 
 
 def describe(info: StreamInfo) -> str:
-    return MARK + json.dumps({"rate": info.rate, "channels": [asdict(channel) for channel in info.channels]})
+    channels = [{key: getattr(c, key) for key in ("name", "unit", "skew", "limits")} for c in info.channels]
+    return MARK + json.dumps({"rate": info.rate, "channels": channels})
 
 
 def described(contents: Contents, text: str) -> Contents:

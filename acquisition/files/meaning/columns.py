@@ -1,21 +1,16 @@
 """Which column of a table is its time, and in what unit."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from functools import cache
 
 import numpy as np
 
 from acquisition.files.meaning.clock import looks_like_time
-from acquisition.files.meaning.labels import (
-    is_index_name,
-    is_spice_probe,
-    make_channels,
-    seconds_in,
-    stated_unit,
-    time_unit_in,
-)
-from acquisition.files.meaning.timeline import ArrayTable, TimeAxis, timed_contents
+from acquisition.files.meaning.labels import make_channels
+from acquisition.files.meaning.rival_times import TimeColumn, WithFraction, finest, fraction_of, mostly_rises
+from acquisition.files.meaning.timeline import ArrayTable, Table, TimeAxis, timed_contents
 from acquisition.files.reader import (
     CaptureFile,
     Contents,
@@ -24,13 +19,36 @@ from acquisition.files.reader import (
     block_length,
     check_channel_count,
     even_blocks,
+    listed,
     quoted,
 )
 from acquisition.notes import Note, cure
-from acquisition.source import Samples, SourceError
+from acquisition.source import Channel, Samples, SourceError
+from acquisition.vocabulary.names import is_index_name, is_probe, kind_in, split_unit, time_unit_in
+from acquisition.vocabulary.units import electrical_unit, seconds_in
+
+SPREAD = sorted(k * 0.618034 % 1 for k in range(1, 25))
+"""Where a file is looked at, as shares of its length. They are uneven, so that no waveform keeps step."""
+CLOCK = -1
+"""Stands for a text table's dates or times of day, which are no column of numbers."""
 
 _EPOCH_UNITS = {"seconds": 1.0, "milliseconds": 1e-3, "microseconds": 1e-6, "nanoseconds": 1e-9}
 _EPOCH_RANGE = (9e8, 4e9)  # the years 1998 to 2096
+
+
+@dataclass(frozen=True)
+class Columns:
+    """A table before its columns have roles. Samples have a column of the table in each row."""
+
+    names: Sequence[str]
+    units: Sequence[str]
+    head: Samples
+    later: Callable[[], list[Samples]]
+    """A few rows from each place in SPREAD."""
+    rate: float | None = None
+    """As stated beside the table."""
+    clock: Samples | None = None
+    """The seconds of the first rows, by their dates or times of day."""
 
 
 @dataclass(frozen=True)
@@ -40,51 +58,115 @@ class Roles:
     values: list[int]
     axis: TimeAxis
     start_time: datetime | None = None
+    unit_assumed: bool = False
+    fraction: tuple[int, float] | None = None
+    """A column with the part of a second that the time lacks, and its factor."""
+
+    @property
+    def read_columns(self) -> list[int]:
+        return [*self.values, *([self.fraction[0]] if self.fraction else [])]
 
 
-def assign_roles(
-    file: CaptureFile, names: Sequence[str], units: Sequence[str], head: Samples, *, dated: bool = False
-) -> Roles:
-    """`head` has the first rows, a column of the table in each row. `dated` tables have their time elsewhere."""
-    times: list[int] = []
-    indices: list[int] = []
-    for k, (name, unit) in enumerate(zip(names, units, strict=True)):
-        unit = unit or stated_unit(name)
-        named = time_unit_in(name) is not None
-        if unit == "Sequence" or (is_index_name(name) and _counts(head[k])):
-            indices.append(k)
-        elif named and (len(name) > 1 or _mostly_rises(head[k])):
-            times.append(k)
-        elif k == len(indices) and not dated and len(names) > k + 1 and looks_like_time(head[k]):
-            if seconds_in(unit):
-                times.append(k)
-            elif unit:
-                _refuse_spectrum(name, unit)
-            elif _counts(head[k]) and np.nanmedian(np.diff(head[k])) == 1:
-                if not indices:
-                    file.note(f"Column {k + 1} counts the rows, so it is not a channel.", costs_rate=True)
-                    indices.append(k)
-            else:
-                _refuse_spectrum(name, unit)
-                file.note(f"Column {k + 1} keeps rising, so it is taken as the time.", costs_rate=True)
-                times.append(k)
-
+def assign_roles(file: CaptureFile, columns: Columns) -> Roles:
+    names, head = columns.names, columns.head
+    later = cache(columns.later)
+    times, indices = _times_and_indices(file, columns, later)
     values = [k for k in range(len(names)) if k not in times and k not in indices]
     if not values:
         raise SourceError(
             "it has a time column but no samples. Export it again with the channels switched on."
         )
-    if times and not np.isfinite(head[times[0]]).any():
-        file.note("The time column is empty.", costs_rate=True)
-    if dated or not times:
-        return Roles(indices[0] if indices and not dated else None, values, TimeAxis())
-    time = times[0]
+    if not times and columns.clock is None:
+        return Roles(indices[0] if indices else None, values, TimeAxis())
     _check_same_times(names, head, times)
-    seconds, start_time = _time_unit(
-        file, units[time] or time_unit_in(names[time]) or stated_unit(names[time]), head[time]
-    )
-    simulated = any(is_spice_probe(names[k]) for k in values)
-    return Roles(time, values, TimeAxis(seconds, simulated), start_time)
+    units = {k: columns.units[k] or time_unit_in(names[k]) or split_unit(names[k]).unit for k in times}
+    rivals = [TimeColumn(CLOCK, columns.clock, 1.0)] if columns.clock is not None else []
+    rivals += [TimeColumn(k, head[k], seconds_in(units[k] or "s")) for k in times]
+
+    def everywhere(k: int) -> Samples:
+        return np.concatenate([head[k], *(rows[k] for rows in later())])
+
+    fraction = fraction_of(rivals, everywhere)
+    time = rivals[0].place if fraction else finest(rivals).place
+    titles = {CLOCK: "the time of day"} | {
+        k: quoted(names[k]) if names[k] else f"column {k + 1}" for k in times
+    }
+    if fraction:
+        file.note(f"Each row's time is {titles[time]} plus {titles[fraction[0]]}.")
+    elif others := [titles[r.place] for r in rivals if titles[r.place] != titles[time]]:
+        file.note(f"The time is taken from {titles[time]}, and not from {listed(others)}.")
+    if time == CLOCK:
+        return Roles(CLOCK, values, TimeAxis(1.0), fraction=fraction)
+    if not np.isfinite(head[time]).any():
+        file.note("The time column is empty.", costs_rate=True)
+    seconds, start_time, assumed = _time_unit(file, units[time], head[time], columns.rate)
+    simulated = any(is_probe(names[k]) for k in values)
+    return Roles(time, values, TimeAxis(seconds, simulated), start_time, assumed, fraction)
+
+
+def _times_and_indices(
+    file: CaptureFile, columns: Columns, later: Callable[[], list[Samples]]
+) -> tuple[list[int], list[int]]:
+    names, head = columns.names, columns.head
+    times: list[int] = []
+    indices: list[int] = []
+
+    def rises(k: int) -> bool:
+        return mostly_rises([head[k]]) and mostly_rises([rows[k] for rows in later()])
+
+    for k, (name, unit) in enumerate(zip(names, columns.units, strict=True)):
+        stem, unit = split_unit(name, names).stem, unit or split_unit(name, names).unit
+        if electrical_unit(unit):
+            continue
+        if unit == "Sequence" or (is_index_name(name) and _counts(head[k])):
+            indices.append(k)
+        elif time_unit_in(name) is not None:
+            # A lone t or x may be a temperature or a signal, and "us" a voltage.
+            if (len(name) > 1 and not seconds_in(name)) or rises(k):
+                times.append(k)
+        elif kind_in(stem):
+            continue
+        elif (times and head.shape[1] > 2 and np.array_equal(head[k], head[times[0]])) or (
+            (times or columns.clock is not None)
+            and seconds_in(unit)
+            and looks_like_time(head[k])
+            and rises(k)
+        ):
+            times.append(k)
+        elif (
+            k == len(indices) < len(names) - 1
+            and columns.clock is None
+            and looks_like_time(head[k])
+            and rises(k)
+        ):
+            _refuse_spectrum(name, unit)
+            if seconds_in(unit):
+                times.append(k)
+            elif unit:
+                continue
+            elif not (_counts(head[k]) and np.nanmedian(np.diff(head[k])) == 1):
+                file.note(f"Column {k + 1} keeps rising, so it is taken as the time.", costs_rate=True)
+                times.append(k)
+            elif not indices:
+                file.note(f"Column {k + 1} counts the rows, so it is not a channel.", costs_rate=True)
+                indices.append(k)
+    return times, indices
+
+
+def placed_contents(
+    file: CaptureFile, table: Table, channels: tuple[Channel, ...], roles: Roles, stated_rate: float | None
+) -> Contents:
+    """`table` gives the roles' `read_columns`. A time column outranks a rate stated beside it."""
+    if roles.fraction:
+        table = WithFraction(table, roles.fraction[1])
+    contents = timed_contents(file, table, channels, roles.axis)
+    contents.start_time, contents.time_unit_assumed = roles.start_time, roles.unit_assumed
+    if contents.rate is None:
+        contents.rate = stated_rate
+    elif stated_rate and abs(stated_rate / contents.rate - 1) > 0.01 and file.given_rate is None:
+        fact = f"The file states {stated_rate:.10g} S/s, but its times give {contents.rate:.10g} S/s, which is used."
+        file.note(Note(fact, cure("rate", condition="To choose")))
+    return contents
 
 
 def array_contents(
@@ -99,7 +181,13 @@ def array_contents(
     """The contents of columns that can be read anywhere, one of which may be the time."""
     check_channel_count(len(names))
     units = units or [""] * len(names)
-    roles = assign_roles(file, names, units, read(0, min(length, block_length(len(names)))))
+
+    def later() -> list[Samples]:
+        return [read(start := int(share * length), min(start + 200, length)) for share in SPREAD]
+
+    roles = assign_roles(
+        file, Columns(names, units, read(0, min(length, block_length(len(names)))), later, rate)
+    )
     channels, factors = make_channels(
         file, [names[k] for k in roles.values], [units[k] for k in roles.values]
     )
@@ -110,25 +198,12 @@ def array_contents(
             return as_samples(read(start, stop) * factors if scaled else read(start, stop))
 
         return Contents(channels, rate, length, even_blocks(samples, length, len(channels)))
-    order, scales = [roles.time, *roles.values], np.vstack([[1.0], factors])
+    order, scales = (
+        [roles.time, *roles.read_columns],
+        np.vstack([[1.0], factors, *[[1.0]] * bool(roles.fraction)]),
+    )
     table = ArrayTable(lambda start, stop: read(start, stop)[order] * scales, length, len(order))
-    contents = timed_contents(file, table, channels, roles.axis)
-    contents.start_time = roles.start_time
-    adopt_stated_rate(file, contents, rate)
-    return contents
-
-
-def adopt_stated_rate(file: CaptureFile, contents: Contents, stated: float | None) -> None:
-    """A time column outranks a rate stated beside it."""
-    if contents.rate is None:
-        contents.rate = stated
-    elif stated and abs(stated / contents.rate - 1) > 0.01 and file.given_rate is None:
-        file.note(
-            Note(
-                f"The file states {stated:.10g} S/s, but its times give {contents.rate:.10g} S/s, which is used.",
-                cure("rate", condition="To choose"),
-            )
-        )
+    return placed_contents(file, table, channels, roles, rate)
 
 
 def _counts(column: Samples) -> bool:
@@ -140,12 +215,6 @@ def _counts(column: Samples) -> bool:
     )
 
 
-def _mostly_rises(column: Samples) -> bool:
-    """A lone t or x may also be a temperature or a signal."""
-    steps = np.diff(column)
-    return bool(np.count_nonzero(steps < 0) <= 0.2 * np.count_nonzero(steps > 0))
-
-
 def _refuse_spectrum(name: str, unit: str) -> None:
     if unit.endswith(("Hz", "Hertz")) or name.lower().startswith("freq"):
         raise SourceError("this is a spectrum, not a waveform. Export the samples against time.")
@@ -153,26 +222,39 @@ def _refuse_spectrum(name: str, unit: str) -> None:
 
 def _check_same_times(names: Sequence[str], head: Samples, times: list[int]) -> None:
     """Some exports give each channel a time column of its own."""
+    if len(times) < 2:
+        return
     first = head[times[0]]
     tolerance = 0.01 * np.nanmax(np.abs(np.diff(first)), initial=0)
     for k in times[1:]:
-        if names[k] == names[times[0]] and np.any(np.abs(head[k] - first) > tolerance):
+        if names[k] and names[k] == names[times[0]] and np.any(np.abs(head[k] - first) > tolerance):
             raise SourceError(
                 f"the times in columns {times[0] + 1} and {k + 1} differ. Export the channels on one time base."
             )
 
 
-def _time_unit(file: CaptureFile, unit: str, column: Samples) -> tuple[float | None, datetime | None]:
-    first = float(next(iter(column[np.isfinite(column)]), 0.0))
+def _time_unit(
+    file: CaptureFile, unit: str, column: Samples, rate: float | None
+) -> tuple[float | None, datetime | None, bool]:
+    """Seconds in one unit, the start time if the column tells it, and whether the unit is a mere assumption."""
+    column = column[np.isfinite(column)]
+    first = float(next(iter(column), 0.0))
     stated = seconds_in(unit)
     if unit and not stated:
         _refuse_spectrum("", unit)
         file.note(f"The time column's unit, {quoted(unit)}, is not known.", costs_rate=True)
-        return None, None
+        return None, None, False
     for name, seconds in _EPOCH_UNITS.items():
         if stated in (None, seconds) and _EPOCH_RANGE[0] < first * seconds < _EPOCH_RANGE[1]:
             file.note(f"The times are taken as {name} since 1970.")
-            return seconds, datetime.fromtimestamp(first * seconds, UTC)
-    if not stated:
-        file.note("The time column has no unit, and is taken as seconds.")
-    return stated or 1.0, None
+            return seconds, datetime.fromtimestamp(first * seconds, UTC), not stated
+    if stated:
+        return stated, None, False
+    if rate and len(column) > 1:
+        step = (column[-1] - first) / (len(column) - 1)
+        for name, seconds in (*_EPOCH_UNITS.items(), ("samples", 1 / rate)):
+            if abs(step * seconds * rate - 1) < 0.05:
+                file.note(f"The time column has no unit, and is taken as {name}, which fits the stated rate.")
+                return seconds, None, False
+    file.note("The time column has no unit, and is taken as seconds.")
+    return 1.0, None, True

@@ -7,7 +7,7 @@ from acquisition.devices import SoundCardSettings
 from app.errors import InputError
 from app.setup import Setup
 from app.setup.calibration import calibrate, measure_zero
-from app.setup.plan import make_plan
+from app.setup.channels.plan import make_plan
 from tests.closed_forms import rms
 from tests.files import TRUE
 from tests.signals import LOAD, SUPPLY, combine, lines, read, sample

@@ -3,8 +3,9 @@ import pytest
 from acquisition import Channel, StreamInfo
 from app.errors import InputError
 from app.setup import Channels, FileSource, Setup
-from app.setup.plan import ChoiceNeeded, make_plan
-from app.setup.roles import channels_from, roles_of
+from app.setup.channels.listing import ChoiceNeeded
+from app.setup.channels.plan import make_plan
+from app.setup.channels.roles import channels_from, roles_of
 
 
 def plan_for(listing, channels=None):
@@ -38,6 +39,26 @@ def test_units_and_names_choose_and_the_choice_is_stated(listing, wiring, roles)
 def test_nothing_is_guessed(listing):
     with pytest.raises(ChoiceNeeded):
         plan_for(listing)
+
+
+def test_two_wattmeters_named_by_their_own_lines_share_the_third():
+    plan = plan_for("Va:V Vc:V Ia:A Ic:A", Channels(wiring="3p3w"))
+    assert roles_of(plan) == {"Va": "V12", "Vc": "V32", "Ia": "I1", "Ic": "I3"}
+
+
+def test_a_neutral_is_never_taken_for_the_third_line():
+    with pytest.raises(ChoiceNeeded, match="IN is a neutral"):
+        plan_for("V1 V2 V3 I1 I2 IN")
+    assert roles_of(plan_for("V1 V2 IN I1 I2", Channels(wiring="1p3w")))["IN"] == "IN"
+
+
+@pytest.mark.parametrize("name", ["VLL{}", "U_L-L_{}", "line-to-line_voltage_{}"])
+def test_line_voltages_that_do_not_name_their_lines_are_asked_about(name):
+    listing = " ".join(name.format(k) + ":V" for k in "123") + " I1 I2 I3"
+    with pytest.raises(ChoiceNeeded, match="voltage_pairs"):
+        plan_for(listing)
+    assert plan_for(listing, Channels(voltage_pairs=("12", "23", "31"))).wiring.kind == "3p3w"
+    assert plan_for("Line_voltage_1 Line_voltage_2 Line_voltage_3 I1 I2 I3").wiring.kind == "3p4w"
 
 
 def test_a_probe_in_volts_is_not_passed_off_as_amperes():

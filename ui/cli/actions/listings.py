@@ -10,8 +10,8 @@ from acquisition.files import RateNeeded, open_capture
 from acquisition.simulator import presets
 from app.errors import USER_ERRORS
 from app.setup import FileSource, Setup
+from app.setup.channels.plan import make_plan
 from app.setup.options import recorded_setup
-from app.setup.plan import make_plan
 from meter import quantities
 from meter.quantity import Place
 from ui.cli.console.terminal import console_on, new_table

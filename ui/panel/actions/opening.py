@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QWidget
 from acquisition.files import CAPTURE_SUFFIXES, RateNeeded
 from app.errors import InputError
 from app.setup import FileSource, Setup, load_setup
+from app.setup.channels.listing import ChoiceNeeded
 from app.setup.options import adopt_recorded, as_given
-from app.setup.plan import ChoiceNeeded
 from app.setup.preview import Preview, preview
 from ui.panel.dialogs.calibration import CalibrationDialog
 from ui.panel.dialogs.capture import ImportDialog

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QWidget
 
 from acquisition.files.writing.safe_file import SafeFile
 from app.output.log import HarmonicsLog, format_of
-from app.setup.plan import spelled_out
+from app.setup.channels.plan import spelled_out
 from ui.panel.dialogs.prompts import ask_to_save
 from ui.panel.dialogs.quantities import QuantityChooser
 from ui.panel.plots.picture import save_png

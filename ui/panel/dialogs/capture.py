@@ -12,9 +12,10 @@ from PySide6.QtWidgets import QWidget
 from app.display.formatting import brief, rate_text
 from app.errors import InputError
 from app.setup import Channels, FileSource, Setup
-from app.setup.plan import describe, make_plan
+from app.setup.channels.listing import describe
+from app.setup.channels.plan import make_plan
+from app.setup.channels.roles import roles_of
 from app.setup.preview import Preview
-from app.setup.roles import roles_of
 from meter.arrays import Reals
 from ui.panel import theme
 from ui.panel.dialogs.channel_table import ChannelTable

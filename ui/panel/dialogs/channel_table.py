@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 
 from app.errors import InputError
 from app.setup import Calibration, Setup
-from app.setup.roles import ROLES, WIRING_TITLES, channels_from
+from app.setup.channels.roles import ROLES, WIRING_TITLES, channels_from
 from ui.panel import theme
 from ui.panel.widgets.controls import Choice, column, holding, plain, row, scrolling
 from ui.panel.widgets.number import NumberEdit

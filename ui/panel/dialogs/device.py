@@ -20,9 +20,9 @@ from app.display.formatting import rate_text
 from app.errors import InputError
 from app.running.levels import LevelMonitor
 from app.setup import Setup
-from app.setup.plan import make_plan
+from app.setup.channels.plan import make_plan
+from app.setup.channels.roles import roles_of
 from app.setup.preferences import LAST_DEVICE
-from app.setup.roles import roles_of
 from app.setup.tables import validate
 from ui.panel import theme
 from ui.panel.dialogs.channel_table import ChannelTable

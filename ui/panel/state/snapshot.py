@@ -8,7 +8,7 @@ from app.display.flags import doubtful_keys
 from app.display.formatting import Ranges, Shown
 from app.display.sections import Section, sections
 from app.results.statistics import Statistics
-from app.setup.plan import Plan
+from app.setup.channels.plan import Plan
 from meter import Energy, Quantity, Reading, catalogue
 from meter.quantity import Place
 

@@ -1,9 +1,11 @@
 """The configuration: a .cfg file, or the first section of a .cff."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections import deque
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta, timezone
+from itertools import islice
 from math import isfinite
 
 from acquisition.files.reader import CaptureFile, check_channel_count, quoted
@@ -21,6 +23,7 @@ class Analog:
     skew: float
     highest: float
     to_primary: float
+    phase: str
 
 
 @dataclass(frozen=True)
@@ -38,7 +41,7 @@ class Config:
 
 class _Lines:
     def __init__(self, lines: Sequence[str]) -> None:
-        self._lines: Iterator[str] = (line for line in lines if line.strip())
+        self._lines = deque(line for line in lines if line.strip())
         self._line = ""
 
     def take(self, what: str, least: int = 1) -> list[str]:
@@ -50,8 +53,13 @@ class _Lines:
         return fields
 
     def optional(self) -> list[str]:
-        self._line = next(self._lines, "")
+        self._line = self._lines.popleft() if self._lines else ""
         return [field.strip() for field in self._line.split(",")]
+
+    def lacks_line_frequency(self) -> bool:
+        """It may be blank. Then the first rate, with its last sample, comes a line early."""
+        following = [line.strip(", \t") for line in islice(self._lines, 2)]
+        return len(following) == 2 and following[0].isdecimal() and "," in following[1]
 
     def number(self, field: str, what: str, default: float | None = None) -> float:
         if not field and default is not None:
@@ -90,7 +98,11 @@ def parse_config(file: CaptureFile, text_lines: Sequence[str]) -> Config:
     analogs = [_analog(file, lines) for _ in range(analog_count)]
     for _ in range(status_count):
         lines.take("a status channel", 2)
-    mains = lines.number(lines.take("the line frequency")[0], "the line frequency", 0)
+    mains = (
+        0.0
+        if lines.lacks_line_frequency()
+        else lines.number(lines.take("the line frequency")[0], "the line frequency", 0)
+    )
 
     rates: list[tuple[float, int]] = []
     for _ in range(max(lines.count(lines.take("the number of rates")[0], "the number of rates"), 1)):
@@ -131,7 +143,7 @@ def _analog(file: CaptureFile, lines: _Lines) -> Analog:
             file.note(
                 f"{quoted(fields[1])} has secondary values and no ratio. Give it as a scale.", topic="ratio"
             )
-    return Analog(fields[1], fields[4], gain, offset, skew * 1e-6, highest, to_primary)
+    return Analog(fields[1], fields[4], gain, offset, skew * 1e-6, highest, to_primary, fields[2])
 
 
 def _start_time(file: CaptureFile, fields: Sequence[str], revision: int, zone: str) -> datetime | None:

@@ -14,6 +14,7 @@ from acquisition.files.meaning.labels import make_channels
 from acquisition.files.meaning.timeline import ArrayTable, TimeAxis, timed_contents
 from acquisition.files.reader import CaptureFile, Contents, as_samples, even_blocks
 from acquisition.source import Samples, SourceError
+from acquisition.vocabulary.phases import lines_stated
 
 _MOST_TEXT = 1 << 22  # bytes before the samples
 _SECTION = re.compile(r"\s*---\s*file type\s*:\s*(\w+)[^:]*(?::\s*([0-9]{1,15}))?.*", re.IGNORECASE)
@@ -45,7 +46,10 @@ def read(file: CaptureFile) -> Contents:
 def _contents(file: CaptureFile, config: Config, data: Data) -> Contents:
     analogs = config.analogs
     channels, factors = make_channels(file, [a.name for a in analogs], [a.unit for a in analogs])
-    channels = tuple(replace(channel, skew=a.skew) for channel, a in zip(channels, analogs, strict=True))
+    phases = lines_stated([a.phase for a in analogs])
+    channels = tuple(
+        replace(c, skew=a.skew, phase=p) for c, a, p in zip(channels, analogs, phases, strict=True)
+    )
     gains, offsets, ratios = np.array([(a.gain, a.offset, a.to_primary) for a in analogs]).T[:, :, np.newaxis]
     if np.any(ratios != 1):
         file.note("Secondary values are converted to primary ones by the record's transformer ratios.")

@@ -1,21 +1,23 @@
 """What stands above a table: column names, units, and the time step."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from acquisition.files.formats.text.cells import MISSING, NUMBER, TEXT, Dialect
 from acquisition.files.formats.text.layout import Layout
 from acquisition.files.meaning.clock import rate_from_written_step
-from acquisition.files.meaning.labels import is_unit, seconds_in, time_unit_in
 from acquisition.files.reader import CaptureFile, quoted
+from acquisition.vocabulary.names import time_unit_in
+from acquisition.vocabulary.units import bare, hertz_in, is_known_unit, seconds_in
 
 _NOT_COLUMNS = re.compile(r"|start|increment|comment|t0 ?=.*|tinc ?=.*", re.IGNORECASE)
 _UNITS_KEY = re.compile(r"vertical ?units?|v ?units?|y[ _]?units?|units?", re.IGNORECASE)
-_VALUE = (  # a unit in brackets, the number, a unit after it
-    r"""[\s"]*(?:[(\[](\w+)[)\]])?[\s:=,;"]+(?:CH\d:)?"""
+_VALUE = (  # a unit before the number, the number, a unit after it, the next cell
+    r"""(?:[\s",;]*[(\[]([\w/ ]+)[)\]]|(?: in |[ _/])([^\W\d_][\w/]*))?[\s:=,;"]+(?:CH\d:)?"""
     r"""(\+?[0-9]{0,20}\.?[0-9]{1,30}(?:e[-+]?[0-9]{1,3})?)(?![0-9.]|e[-+0-9])[ \t]?([^\s,;"]*)"""
+    r"""[\s,;"|]*([^,;"|\t]*)"""
 )
 _STEP = re.compile(
     r"\b(?:(?:time|sampl(?:e|ing))[ _]?(?:interval|period|step)|x?[ _]?increment|tinc|delta[ _]?[tx]|dt|hresolution)"
@@ -23,7 +25,6 @@ _STEP = re.compile(
     re.IGNORECASE,
 )
 _RATE = re.compile(r"(?:\bsampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?)|\bfs|^\W*rate)" + _VALUE, re.IGNORECASE)
-_RATE_UNIT = re.compile(r"([kKMG]?)(?i:hz|sa?/s|sps|samples/s(?:ec(?:ond)?)?)|")
 
 
 @dataclass
@@ -60,7 +61,7 @@ def read_heading(file: CaptureFile, lines: Sequence[str], layout: Layout) -> Hea
         heading.names, heading.units = pairs[-1]
         if _UNITS_KEY.fullmatch(heading.units[0]):
             heading.units[0] = ""
-    elif all(is_unit(cell) for cell in fitting[-1] if cell) and seconds_in(fitting[-1][0]):
+    elif all(_is_unit(cell) for cell in fitting[-1] if cell) and seconds_in(fitting[-1][0]):
         heading.units = list(fitting[-1])
     _add_preamble_units(heading, rows)
     return heading
@@ -94,7 +95,8 @@ def _is_header(row: Sequence[str], layout: Layout) -> bool:
 def _holds_samples(row: Sequence[str], layout: Layout) -> bool:
     """Channels may be named 1 and 2, but not 1.5."""
     cells = [cell for cell in row[: len(layout.kinds)] if re.search(r"\d[.,]\d", cell)]
-    return len(row) == len(layout.kinds) and any(layout.dialect.number(cell) is not None for cell in cells)
+    plain = replace(layout.dialect, has_units=False)
+    return len(row) == len(layout.kinds) and any(plain.number(cell) is not None for cell in cells)
 
 
 def is_not_a_column(name: str) -> bool:
@@ -104,9 +106,9 @@ def is_not_a_column(name: str) -> bool:
 def _is_units_row(row: Sequence[str], above: Sequence[str]) -> bool:
     filled = [cell for cell in row if cell and not re.match(r"[-+.]?\d", cell)]
     named = all(name for name, cell in zip(above[1:], row[1:], strict=True) if cell)
-    if not named or (time_unit_in(row[0]) is not None and not is_unit(row[0])):
+    if not named or (time_unit_in(row[0]) is not None and not _is_unit(row[0])):
         return False
-    units = sum(map(is_unit, filled))
+    units = sum(map(_is_unit, filled))
     return units > len(filled) / 2 or (units > 0 and time_unit_in(above[0]) is not None)
 
 
@@ -154,11 +156,21 @@ def _stated_rate(
         elif re.search(r"[:=]\s*[0-9]+[, ][0-9]", line):
             continue  # 10,000 or 0,5: not to be guessed at
         if match := _STEP.search(line):
-            unit = match[1] or match[3]
+            unit = _unit_beside(match, seconds_in)
             if seconds := seconds_in(unit or "s"):
                 if not unit:
-                    file.note(f"The header's time step, {match[2]}, is taken as seconds.")
-                return rate_from_written_step(file, match[2], seconds)
-        if (match := _RATE.search(line)) and (prefix := _RATE_UNIT.fullmatch(match[1] or match[3])):
-            return float(match[2]) * {"k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9}.get(prefix[1], 1.0)
+                    file.note(f"The header's time step, {match[3]}, is taken as seconds.")
+                return rate_from_written_step(file, match[3], seconds)
+        if (match := _RATE.search(line)) and (hertz := hertz_in(_unit_beside(match, hertz_in) or "Hz")):
+            return float(match[3]) * hertz
     return None
+
+
+def _unit_beside(match: re.Match[str], factor_of: Callable[[str], float | None]) -> str:
+    """The next cell may hold the unit, or the next setting."""
+    whole = f"{match[4]} {match[5]}".strip()
+    return match[1] or match[2] or (whole if factor_of(whole) else match[4])
+
+
+def _is_unit(text: str) -> bool:
+    return bare(text) != text.strip() or is_known_unit(text) or text == "Sequence"

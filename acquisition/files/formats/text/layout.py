@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from acquisition.files.formats.text.cells import DATE, MISSING, NUMBER, STAMP, TEXT, Dialect, is_comment
 from acquisition.files.reader import CaptureFile, check_channel_count, quoted
@@ -53,16 +53,20 @@ def _find_dialect(file: CaptureFile, lines: Sequence[str]) -> Dialect:
     filled = [line for line in lines if re.search("[0-9]", line) and not is_comment(line)]
     numeric = [line for line in filled if re.match(r"""[\s"',;|]*[-+−.]?[0-9]""", line)] or filled
     sample = numeric[:: len(numeric) // 40 + 1]
-    dialects = [Dialect(separator, comma) for separator in _SEPARATORS for comma in (False, True)]
+    dialects = [
+        Dialect(separator, comma, has_units=True) for separator in _SEPARATORS for comma in (False, True)
+    ]
     # A separator that never occurs still "fits" a single column, so those that occur come first.
     dialects.sort(key=lambda d: not any(len(d.split(line)) > 1 for line in sample[-3:]))
     dialect = max(dialects, key=lambda d: _share_of_numbers(d, sample))
+    with_units = sum(any(map(dialect.unit_in, dialect.split(line))) for line in sample)
+    dialect = replace(dialect, has_units=2 * with_units > len(sample))
     if dialect == Dialect(",") and all(
         re.fullmatch(r"\s*[-+]?\d+(,\d+([eE][-+]?\d+)?)?\s*", n) for n in numeric
     ):
         return _one_column_or_two(file, lines, numeric)
     if not dialect.decimal_comma and dialect.separator != "," and not any("." in line for line in numeric):
-        dialect = Dialect(dialect.separator, any("," in line for line in numeric))
+        dialect = replace(dialect, decimal_comma=any("," in line for line in numeric))
     if dialect.decimal_comma:
         marked = [cell for line in numeric[:200] for cell in dialect.split(line) if re.search(r"\d,\d", cell)]
         if marked and all(re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", cell) for cell in marked):

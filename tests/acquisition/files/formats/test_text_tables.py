@@ -198,7 +198,7 @@ def test_ambiguous_numbers_are_never_read_in_silence(saved, text, first, word):
 
 
 def test_column_of_words_is_named(saved):
-    assert "'U'" in load(saved(table("Time,U,I", T, "{t:.6f},{v:.2f} V,{i!r}"))).said
+    assert "'State'" in load(saved(table("Time,State,I", T, "{t:.6f},on {k},{i!r}"))).said
 
 
 @pytest.mark.parametrize(

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 
 from app.errors import InputError
+from app.setup.channels.plan import Plan
 from app.setup.model import Channels
-from app.setup.plan import Plan
 from app.setup.tables import validate
 from meter import Wiring
 

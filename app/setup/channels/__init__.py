@@ -1,0 +1,1 @@
+"""Which channels are metered, and how they are wired."""
