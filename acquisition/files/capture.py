@@ -147,7 +147,7 @@ class Capture(Source):
         if frequency := too_slow_a_tone(first_samples, rate, unit_assumed=assumed):
             fact = (
                 f"{self._name}: its rate comes to {rate:.6g} S/s{', with the times taken as seconds' * assumed}. "
-                f"That makes no sense, as the waveform would have {frequency:.2g} Hz."
+                f"That makes no sense, as the waveform would have a period of {1 / frequency:.0f} s."
             )
             for unit, factor in (("milliseconds", 1e3), ("microseconds", 1e6), ("nanoseconds", 1e9)):
                 if 10 < frequency * factor < 1000:

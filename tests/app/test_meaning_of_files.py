@@ -1,6 +1,7 @@
 """One known load, written in many ways. Each file gives its P or a question, never another number."""
 
 import random
+import re
 from datetime import datetime
 
 import numpy as np
@@ -9,7 +10,9 @@ import pytest
 from acquisition.files import RateNeeded, open_capture
 from app import analyze
 from app.errors import USER_ERRORS
+from app.setup import FileSource
 from app.setup.channels.listing import ChoiceNeeded
+from app.setup.preview import preview
 
 RATE = 2000
 T = np.arange(600) / RATE
@@ -271,6 +274,17 @@ def test_a_rate_that_makes_no_sense_is_asked_about(tmp_path, name, factor, unit)
     with pytest.raises(RateNeeded, match=f"in {unit}seconds, it has about 5[01] Hz at 2000 S/s"):
         power(path)
     assert power(path, rate=2000) == pytest.approx(POWERS[0])
+
+
+@pytest.mark.parametrize("factor", [1e3, 1e6])
+def test_the_rate_that_is_suggested_settles_uneven_times_too(tmp_path, factor):
+    t = np.cumsum(np.random.default_rng(2).uniform(1e-4, 3e-4, 2000))
+    path = table(tmp_path, [("time", t * factor), ("U (V)", wave(230, t=t)), ("I (A)", wave(5, 0, 0.5, t=t))])
+    with pytest.raises(RateNeeded) as question:
+        power(path)
+    suggested = float(re.search(r"Hz at (\S+) S/s", str(question.value))[1])
+    assert power(path, rate=suggested) == pytest.approx(POWERS[0], rel=1e-3)
+    assert preview(FileSource(paths=(str(path),))).own_rate is None
 
 
 @pytest.mark.parametrize("name", ["time", "Time (s)"])

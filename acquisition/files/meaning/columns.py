@@ -33,6 +33,7 @@ CLOCK = -1
 """Stands for a text table's dates or times of day, which are no column of numbers."""
 
 _EPOCH_UNITS = {"seconds": 1.0, "milliseconds": 1e-3, "microseconds": 1e-6, "nanoseconds": 1e-9}
+_SLOWEST_STEP = 0.01  # seconds, for any waveform
 _EPOCH_RANGE = (9e8, 4e9)  # the years 1998 to 2096
 
 
@@ -250,11 +251,18 @@ def _time_unit(
             return seconds, datetime.fromtimestamp(first * seconds, UTC), not stated
     if stated:
         return stated, None, False
-    if rate and len(column) > 1:
-        step = (column[-1] - first) / (len(column) - 1)
+    step = (column[-1] - first) / (len(column) - 1) if len(column) > 1 else 0.0
+    if rate:
         for name, seconds in (*_EPOCH_UNITS.items(), ("samples", 1 / rate)):
             if abs(step * seconds * rate - 1) < 0.05:
                 file.note(f"The time column has no unit, and is taken as {name}, which fits the stated rate.")
                 return seconds, None, False
+    # Uneven rows are resampled at a given rate, so it need only be of their order.
+    if file.given_rate and step * file.given_rate > 300 and step > _SLOWEST_STEP:
+        name = min(
+            _EPOCH_UNITS, key=lambda name: abs(np.log(step * _EPOCH_UNITS[name] * (file.given_rate or 1)))
+        )
+        file.note(f"The time column has no unit, and is taken as {name}, which fits the given rate.")
+        return _EPOCH_UNITS[name], None, False
     file.note("The time column has no unit, and is taken as seconds.")
     return 1.0, None, True

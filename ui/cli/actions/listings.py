@@ -7,6 +7,7 @@ from pathlib import Path
 from acquisition import Channel, StreamInfo
 from acquisition.devices import list_devices
 from acquisition.files import RateNeeded, open_capture
+from acquisition.notes import as_note
 from acquisition.simulator import presets
 from app.errors import USER_ERRORS
 from app.setup import FileSource, Setup
@@ -24,8 +25,9 @@ def show_info(files: Sequence[Path], rate: float | None) -> None:
             info = capture.info
     except RateNeeded as missing:
         print(f"File:      {' + '.join(path.name for path in files)}")
-        print("Rate:      not in the file; give --rate")
+        print("Rate:      not known")
         _show_channels(missing.channels)
+        print(f"Note:      {in_words(as_note(missing))}")
         return
     print(f"File:      {info.name}")
     print(f"Rate:      {info.rate:.9g} S/s")

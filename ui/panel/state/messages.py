@@ -20,6 +20,7 @@ _SETTINGS = {
     "voltage_scale": ("the voltage's scale", _CHANNELS),
     "current_scale": ("the current's scale", _CHANNELS),
     "wiring": ("the wiring", _CHANNELS),
+    "voltage_pairs": ("each voltage's lines", _CHANNELS),
     "voltage_offset": ("the voltage's offset", _CHANNELS),
     "current_offset": ("the current's offset", _CHANNELS),
     "derive_voltages": ("“Derive the other voltages”", _CHANNELS),
