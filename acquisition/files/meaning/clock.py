@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from acquisition.files.reader import CaptureFile
 from acquisition.notes import Note, cure
-from acquisition.source import Samples
+from acquisition.source import Samples, SourceError
 
+_LAST_INDEX = 2**53
 _JITTER = 0.25  # of a step: beyond it the samples are not evenly spaced
 _SIMULATOR_JITTER = 1e-3  # a simulator's times are the true instants
 
@@ -40,7 +41,7 @@ class Clock:
     def rounding(self, times: Samples) -> Samples:
         if len(times) < 16 and not self.coarse:
             return np.zeros(len(times))  # so few may all be round by chance
-        return np.maximum(_rounding(times), self.tick)
+        return np.maximum(rounding_of(times), self.tick)
 
 
 def fit_clock(times: Samples, *, simulated: bool = False) -> Clock | None:
@@ -48,7 +49,7 @@ def fit_clock(times: Samples, *, simulated: bool = False) -> Clock | None:
     steps = np.diff(times)
     if not len(steps) or not 0 < times[-1] - times[0] < np.inf:
         return None
-    rounding, tick = _rounding(times), 0.0
+    rounding, tick = rounding_of(times), 0.0
     usual = float(np.median(steps[steps > 0]))
     if not simulated and np.mean(steps == 0) > 0.3 and usual > 1.5 * rounding.max():
         tick = 1.25 * usual
@@ -65,6 +66,47 @@ def fit_clock(times: Samples, *, simulated: bool = False) -> Clock | None:
         if guess > 0 and (clock := _try_step(times, guess, rounding, tick, simulated)):
             return clock
     return None
+
+
+def describe_clock(file: CaptureFile, clock: Clock, rate: float | None) -> None:
+    if clock.coarse:
+        file.note(
+            "The times are rounded more coarsely than the sampling. Rows are taken as evenly spaced, "
+            "and a single lost sample cannot be seen."
+        )
+    elif clock.stray > 0.02:
+        file.note(
+            f"The times stray by up to {100 * clock.stray:.0f} % of a step. Rows are taken as evenly spaced."
+        )
+    if clock.doubt > 1e-4 and rate:
+        file.note(
+            Note(
+                f"The times fix the rate only to {100 * clock.doubt:.2g} %.",
+                cure("rate", condition="If you know it"),
+            )
+        )
+
+
+def checked_advances(file: CaptureFile, clock: Clock, times: Samples) -> Samples:
+    """`clock.advances`, for times that must still keep to the clock."""
+    advances = clock.advances(times)
+    if not advances.sum() < _LAST_INDEX:
+        raise SourceError(f"time leaps to {times[-1]:.9g}. Correct or remove that row.")
+    plain = advances == 1
+    rows, gaps = np.count_nonzero(plain), np.flatnonzero(~plain)
+    excess = abs(float(np.diff(times)[plain].sum()) / clock.step - rows) - 1e-4 * rows
+    if excess > 1 + len(gaps) and file.given_rate is None:
+        slack = (1 + len(gaps)) * (1 + 2 * float(clock.rounding(times).max()) / clock.step)
+        if excess > slack:
+            raise SourceError(
+                Note(
+                    f"the time step changes between {times[0]:.9g} and {times[-1]:.9g}. Split the file there.",
+                    cure("rate", condition="Or, to take its rows as evenly spaced"),
+                )
+            )
+    if not clock.coarse and np.any(np.diff(times) < 0.25 * clock.step):
+        file.note("Some rows have nearly the same time as the row before. They are taken as evenly spaced.")
+    return advances
 
 
 def _try_step(times: Samples, guess: float, rounding: Samples, tick: float, simulated: bool) -> Clock | None:
@@ -110,7 +152,7 @@ def _fit_runs(times: Samples, jumps: NDArray[np.bool_], guess: float) -> tuple[f
     return guess + correction, errors - correction * centred, int(sizes.max())
 
 
-def _rounding(times: Samples) -> Samples:
+def rounding_of(times: Samples) -> Samples:
     """The unit of each time's last digit, whether written to fixed decimals, fixed digits or in binary."""
     size = np.abs(times)
     single = np.array_equal(times.astype(np.float32), times)

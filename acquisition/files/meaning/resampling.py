@@ -1,15 +1,34 @@
-"""Variable-step samples on an even grid, joined by straight lines as simulators draw them."""
+"""Uneven rows on an even grid: which curve joins them, and at what rate it is sampled.
 
-from collections.abc import Iterator
+A converter samples a smooth signal whenever it can, and a spline finds that signal again. A simulator sets its
+points at the corners and means straight lines between them, which would alias if points were picked from them.
+"""
+
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from math import floor, inf, log10
+from functools import partial
+from itertools import pairwise
+from math import ceil, floor, log10, sqrt
 
 import numpy as np
+from numpy.typing import NDArray
 
-from acquisition.files.reader import CaptureFile, as_samples, block_length
+from acquisition.files.meaning.clock import Clock
+from acquisition.files.meaning.interpolation import (
+    SPLINE_REACH,
+    averaging_loss,
+    line_means,
+    rows_apart,
+    spline,
+)
+from acquisition.files.reader import CaptureFile, as_samples, block_length, quoted
+from acquisition.notes import Note, cure
 from acquisition.source import Block, Samples, SourceError
 
 _MOST_SAMPLES_A_STEP = 1_000_000
+_ALLOWED_LOSS = 4e-4  # of a channel's mean square, and so of the power in a resistor
+_HIGHEST_RATE_FOR_EDGES = 2e7  # a window of ten cycles then still fits in memory
+_MOST_SAMPLES_A_ROW = 5000
 
 
 @dataclass(frozen=True)
@@ -18,8 +37,13 @@ class Grid:
     first_time: float
     step: float
     """In the time column's unit, like the other times here."""
+    usual_step: float
     longest_bridge: float
     """A longer step is a gap."""
+    straight: bool
+    """Straight lines, not a spline."""
+    allowed_losses: Samples
+    """Of each channel's mean square, in later rows, beyond which the user is told anew."""
 
     def index_after(self, time: float) -> int:
         steps = (time - self.first_time) / self.step
@@ -27,57 +51,209 @@ class Grid:
             raise SourceError(f"time leaps to {time:.9g}. Correct or remove that row.")
         return floor(steps + 1e-6) + 1
 
-    def blocks(
-        self, file: CaptureFile, times: Samples, values: Samples, start: int, stop: int
-    ) -> Iterator[Block]:
-        steps = np.diff(times)
-        gaps = np.flatnonzero(steps > min(self.longest_bridge, _MOST_SAMPLES_A_STEP * self.step))
-        if len(gaps):
-            before, after = times[gaps[0] : gaps[0] + 2]
-            file.note(
-                f"Time jumps from {before:.12g} to {after:.12g}. This and any later jump is a gap.",
-                topic="gap",
-            )
-        starts = [start, *(max(start, self.index_after(times[gap + 1])) for gap in gaps)]
-        stops = [*(self.index_after(times[gap]) for gap in gaps), stop]
-        return self._interpolate(times - self.first_time, as_samples(values), starts, stops)
+    def gaps(self, times: Samples) -> NDArray[np.intp]:
+        return np.flatnonzero(np.diff(times) > self.longest_bridge)
 
-    def _interpolate(
-        self, times: Samples, values: Samples, starts: list[int], stops: list[int]
-    ) -> Iterator[Block]:
+    def settled(self, times: Samples) -> tuple[int, NDArray[np.intp]]:
+        """The index up to which later rows change nothing, and the rows that the samples from there need."""
+        reach = 0 if self.straight else SPLINE_REACH
+        stop = max(self.index_after(times[max(len(times) - 1 - reach, 0)]) - 2, 0)
+        first = int(np.searchsorted(times, self.first_time + (stop - 1) * self.step))
+        rows = np.arange(max(first - 1 - reach, 0), len(times))
+        if not reach:  # of many rows at one time, lines need only the first and the last
+            rows = np.delete(rows, 1 + np.flatnonzero(times[rows[2:]] == times[rows[:-2]]))
+        return stop, rows
+
+    def blocks(self, times: Samples, values: Samples, start: int, stop: int) -> Iterator[Block]:
+        places, values = (times - self.first_time) / self.step, as_samples(values)
         size = block_length(len(values))
-        for start, stop in zip(starts, stops, strict=True):
-            for index in range(start, stop, size):
-                at = np.arange(index, min(index + size, stop)) * self.step
-                yield Block(index, np.array([np.interp(at, times, row) for row in values]))
+        for a, b in pairwise([0, *(self.gaps(times) + 1), len(times)]):
+            first, end = max(start, ceil(places[a] - 1e-6)), min(stop, self.index_after(times[b - 1]))
+            if first >= end or not places[b - 1] > places[a]:
+                continue
+            rows = places[a:b], values[:, a:b]
+            curve = (
+                partial(line_means, *rows) if self.straight else spline(*rows, self.usual_step / self.step)
+            )
+            for index in range(first, end, size):
+                yield Block(index, curve(index, min(index + size, end)))
+
+    def misses_edges(self, times: Samples, values: Samples) -> bool:
+        """Whether later rows switch in a way that the first ones, for which the grid was made, did not."""
+        if len(times) < 1000 or not times[-1] > times[0]:
+            return False
+        values = as_samples(values)
+        if not self.straight:
+            return bool(_edged(times, values).any())
+        squares, lost = averaging_loss((times - self.first_time) / self.step, values)
+        return bool(np.any(lost > np.maximum(self.allowed_losses, 3 * _ALLOWED_LOSS * squares)))
 
 
-def plan_grid(file: CaptureFile, times: Samples, seconds_per_unit: float, *, simulated: bool) -> Grid | None:
+def only_seems_even(clock: Clock, times: Samples, values: Samples) -> bool:
+    """A simulator's doubled points can pass for rounded times, and its strides for gaps."""
+    steps = np.diff(times)
+    doubled = steps < 0.25 * clock.step
+    if not doubled.any() and np.mean(steps > 1.5 * clock.step) < 0.01:
+        return False
+    if doubled.any():
+        if np.mean(doubled) > 0.7:
+            return False
+        for row in values:  # a sampled signal moves on, whether its time is written anew or not
+            moves = np.nan_to_num(np.diff(row)) ** 2
+            if 0.5 * moves[~doubled].mean() < moves[doubled].mean() < 2 * moves[~doubled].mean():
+                return False
+    return bool(_edged(times, as_samples(values)).any())
+
+
+def plan_grid(
+    file: CaptureFile,
+    times: Samples,
+    values: Samples,
+    names: Sequence[str],
+    seconds_per_unit: float,
+    *,
+    simulated: bool,
+) -> Grid | None:
     """None if the given rate says that the rows are even and only their time stamps are not."""
-    steps = np.diff(times) * seconds_per_unit
-    mean_rate = float(1 / steps.mean())
+    steps, values = np.diff(times), as_samples(values)
+    mean_rate = float(1 / (steps.mean() * seconds_per_unit))
     if not 1e-9 < mean_rate < 1e18:
         raise SourceError(f"its times run from {times[0]:.6g} to {times[-1]:.6g}. Check the time column.")
+    edged = bool(_edged(times, values).any())
+    simulated = simulated or edged
+    # A simulator strides where nothing happens; a logger that does so has lost samples.
+    bridge = np.inf if simulated else 5 * float(np.quantile(steps[steps > 0], 0.95, method="lower"))
+    bridged = steps[steps <= bridge]
     rate = file.given_rate
     if rate is None:
-        usual_rate = float(1 / np.median(steps[steps > 0]))
-        rate = _round_up(min(max(usual_rate, 2 * mean_rate), 20 * mean_rate))
+        row_rate = float(1 / (bridged.mean() * seconds_per_unit))
+        usual_rate = float(1 / (np.median(steps[steps > 0]) * seconds_per_unit))
+        rate = _round_up(min(max(usual_rate, 2 * row_rate), 20 * row_rate))
     elif not simulated and abs(rate / mean_rate - 1) < 0.02:
         file.note("The times are uneven but agree with the given rate, so rows are taken as evenly spaced.")
         return None
-    elif rate > 1000 * mean_rate:
+    elif rate > (100_000 if edged else 1000) * mean_rate:
         raise SourceError(
             f"its uneven times give {mean_rate:.4g} rows a second, far from the given rate. "
             "Name the time column's unit, as in 'Time (ms)', or remove the column."
         )
-    # A simulator strides where nothing happens; a logger that does so has lost samples.
-    bridge = inf if simulated else 5 * float(np.quantile(steps[steps > 0], 0.95, method="lower"))
-    bridged = steps[steps <= bridge]
+    bridge = min(bridge, _MOST_SAMPLES_A_STEP / (min(rate, 20 * mean_rate) * seconds_per_unit))
+    usual_step = _step_of_most_time(bridged)
+    straight, apart = False, rows_apart(times, usual_step)
+    squares = losses = np.zeros(len(values))
+    if simulated:
+        curved, cornered = _shapes(times[apart], values[:, apart])
+        straight = bool(edged or cornered.any() or not curved.any())
+    while straight:
+        squares, lost = averaging_loss((times - times[0]) * (rate * seconds_per_unit), values)
+        losses = lost / np.where(squares > 0, squares, 1)
+        higher = _round_up(1.5 * rate)
+        too_high = higher > min(_HIGHEST_RATE_FOR_EDGES, _MOST_SAMPLES_A_ROW * mean_rate)
+        if file.given_rate or too_high or not losses.max(initial=0) > _ALLOWED_LOSS:
+            break
+        rate = higher
     file.note(
-        f"The time step varies from {bridged.min():.3g} to {bridged.max():.3g} s. The samples are resampled "
-        f"at {rate:.10g} S/s along straight lines, which reads low if there are few of them in a cycle."
+        f"The time step varies from {bridged.min() * seconds_per_unit:.3g} to "
+        f"{bridged.max() * seconds_per_unit:.3g} s. The samples are resampled at {rate:.10g} S/s along "
+        + (
+            "straight lines, as a simulator draws them, which are averaged over each new sample."
+            if straight
+            else "a cubic spline, which reads low with fewer than about ten rows a cycle."
+        )
     )
-    return Grid(rate, float(times[0]), 1 / (rate * seconds_per_unit), bridge / seconds_per_unit)
+    if straight:
+        cut = np.zeros(len(values))
+        cut[curved] = _chord_losses(times[apart], values[curved][:, apart]) / squares[curved]
+        _tell_losses(file, names, losses, cut)
+    step = 1 / (rate * seconds_per_unit)
+    return Grid(
+        rate,
+        float(times[0]),
+        step,
+        usual_step,
+        bridge,
+        straight,
+        3 * squares * losses.max(initial=_ALLOWED_LOSS),
+    )
+
+
+def _tell_losses(file: CaptureFile, names: Sequence[str], averaged: Samples, cut: Samples) -> None:
+    """Both losses are shares of each channel's mean square, and so twice those of its rms value."""
+    if (loss := averaged.max(initial=0)) > _ALLOWED_LOSS:
+        file.note(
+            Note(
+                f"At this rate the averaging takes about {50 * loss:.2g} % off the rms value of "
+                f"{quoted(names[int(averaged.argmax())])}, and {100 * loss:.2g} % off P if voltage and current "
+                "both move that fast, as in a resistor.",
+                cure("rate", condition="To lose less at a higher rate"),
+            )
+        )
+    if (loss := cut.max(initial=0)) > 2 * _ALLOWED_LOSS:
+        file.note(
+            f"{quoted(names[int(cut.argmax())])} curves between its rows, so straight lines take about "
+            f"{50 * loss:.2g} % off its rms value, and P reads low too. Simulate with a shorter longest step."
+        )
+
+
+def _chord_losses(times: Samples, values: Samples) -> Samples:
+    """What chords cut off the mean square of a smooth signal."""
+    steps = np.diff(times)
+    bends = 2 * np.diff(np.diff(values) / steps) / (steps[:-1] + steps[1:])
+    cut = -values[:, 1:-1] * bends * (steps[:-1] ** 3 + steps[1:] ** 3) / 12
+    losses: Samples = np.nansum(cut, axis=1) / steps.sum()
+    return losses
+
+
+def _edged(times: Samples, values: Samples) -> NDArray[np.bool_]:
+    """The channels that move most in short steps. Sampled blindly, any signal moves more in long ones."""
+    steps = np.diff(times)
+    usual = steps <= 5 * np.quantile(steps, 0.99, method="lower")  # rare pauses would outweigh all else
+    steps, edged = steps[usual], np.zeros(len(values), bool)
+    if not np.ptp(steps) > 0:
+        return edged
+    long_step = _step_of_most_time(steps)
+    sudden = steps < 0.05 * long_step
+    for channel, row in enumerate(values):
+        moves = np.nan_to_num(np.diff(row)[usual]) ** 2
+        if not np.ptp(moves) > 0:
+            continue
+        moves /= moves.sum()
+        certain = np.corrcoef(steps, moves)[0, 1] * sqrt(len(steps)) < -5
+        in_short_steps = certain and moves @ steps < 0.75 * long_step
+        jumps = moves[sudden].sum()
+        at_once = np.count_nonzero(~sudden) >= 8 and jumps > max(0.2, 1.8 * sudden.mean())
+        # Noise moves as much in any step, and by chance more in some.
+        edged[channel] = in_short_steps or (at_once and moves[sudden].max() > 30 * np.median(moves[~sudden]))
+    return edged
+
+
+def _shapes(times: Samples, values: Samples) -> NDArray[np.bool_]:
+    """The channels that curve, and those with corners: a cubic through its neighbours finds a row, or does not."""
+    shapes = np.zeros((2, len(values)), bool)
+    if len(times) < 8:
+        return shapes
+    near = [slice(k, len(times) - 4 + k) for k in range(5)]
+
+    def weights(others: Sequence[int]) -> dict[int, Samples]:
+        t = [times[part] for part in near]
+        return {k: np.prod([(t[2] - t[j]) / (t[k] - t[j]) for j in others if j != k], axis=0) for k in others}
+
+    line, cubic, span = weights([1, 3]), weights([0, 1, 3, 4]), times[near[3]] - times[near[1]]
+    for channel, row in enumerate(values):
+        off_line, off_cubic = (
+            np.nansum(span * (row[near[2]] - sum(w * row[near[k]] for k, w in fit.items())) ** 2)
+            for fit in (line, cubic)
+        )
+        if off_line > 1e-9 * np.nansum(span * row[near[2]] ** 2):
+            shapes[int(off_cubic > 0.1 * off_line), channel] = True
+    return shapes
+
+
+def _step_of_most_time(steps: Samples) -> float:
+    """Half of the time passes in steps of at least this length."""
+    ordered = np.sort(steps)
+    elapsed = np.cumsum(ordered)
+    return float(ordered[np.searchsorted(elapsed, elapsed[-1] / 2)])
 
 
 def _round_up(rate: float) -> float:

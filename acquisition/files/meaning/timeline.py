@@ -4,20 +4,23 @@ from abc import ABC, abstractmethod
 from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from acquisition.files.meaning.clock import Clock, fit_clock, rate_from_step
-from acquisition.files.meaning.resampling import Grid, plan_grid
+from acquisition.files.meaning.clock import Clock, checked_advances, describe_clock, fit_clock, rate_from_step
+from acquisition.files.meaning.mending import Mended, Mender, is_restart
+from acquisition.files.meaning.resampling import Grid, only_seems_even, plan_grid
 from acquisition.files.reader import CaptureFile, Contents, RowReader, as_samples, block_length
 from acquisition.notes import Note, cure
 from acquisition.source import Block, Channel, Samples, SourceError
 
 _HEAD_ROWS = 300_000  # rounding by a whole step then leaves about 0.01 ppm in the rate
 _HEAD_VALUES = 4_000_000
-_LAST_INDEX = 2**53
+_MARKED_VALUES = 4_000_000
 
 
 class Piece(NamedTuple):
@@ -41,6 +44,8 @@ class Table(ABC):
     end: int
     slow: bool = False
     """Too slow to read through just to learn the length."""
+    time_of_day: bool = False
+    """The times have no date, so they come round again each day."""
 
     @abstractmethod
     def piece(self, position: int) -> Piece: ...
@@ -48,6 +53,14 @@ class Table(ABC):
     def skim(self, position: int) -> Skim | None:
         """The extent of a piece, where that is quicker to find than the piece."""
         return None
+
+    def where(self, position: int, row: int) -> str:
+        """How a user finds a row of the piece at `position`. This may be slow."""
+        at = self.start
+        while at < position:
+            _, values, at = self.piece(at)
+            row += values.shape[1]
+        return f"row {row + 1}"
 
 
 class ArrayTable(Table):
@@ -65,6 +78,10 @@ class ArrayTable(Table):
             rows = rows[:, timed]
         return Piece(rows[0], rows[1:], after)
 
+    def where(self, position: int, row: int) -> str:
+        times = self._read(position, min(position + self._size, self.end))[0]
+        return f"row {position + np.flatnonzero(np.isfinite(times))[row] + 1}"
+
 
 @dataclass(frozen=True)
 class TimeAxis:
@@ -80,13 +97,14 @@ class _Mark(NamedTuple):
     next_index: int
     time: float | None = None
     """Of the row before."""
-    values: Samples | None = None
+    rows: Samples | None = None
+    """The times and values that resampling still needs."""
 
 
 def timed_contents(
     file: CaptureFile, table: Table, channels: tuple[Channel, ...], axis: TimeAxis
 ) -> Contents:
-    timeline = _Timeline(file, table, axis)
+    timeline = _Timeline(file, table, axis, [channel.name for channel in channels])
     length, estimated = timeline.measure()
     first_time = timeline.first_time * axis.seconds_per_unit if axis.seconds_per_unit else None
     return Contents(channels, timeline.rate, length, timeline.blocks, None, first_time, estimated)
@@ -95,9 +113,11 @@ def timed_contents(
 class _Timeline:
     """The first rows settle how time runs, and the rest is held to that."""
 
-    def __init__(self, file: CaptureFile, table: Table, axis: TimeAxis) -> None:
-        self._file, self._table, self._axis = file, table, axis
+    def __init__(self, file: CaptureFile, table: Table, axis: TimeAxis, names: list[str]) -> None:
+        self._file, self._table, self._axis, self._names = file, table, axis, names
+        self._mender = Mender(table, axis.seconds_per_unit, simulated=axis.simulated)
         self._marks = [_Mark(table.start, 0)]
+        self._head_rows = min(_HEAD_ROWS, _HEAD_VALUES // max(len(names), 1))
         self._head = self._read_head()
         self._clock: Clock | None = None
         self._grid: Grid | None = None
@@ -108,55 +128,44 @@ class _Timeline:
             self.first_time = float(times[0])
             self._settle(times)
 
-    def _read_head(self) -> dict[int, Piece]:
-        head, position, rows, values = {}, self._table.start, 0, 0
-        while position < self._table.end and rows < _HEAD_ROWS and values < _HEAD_VALUES:
-            piece = head[position] = self._table.piece(position)
-            position, rows, values = piece.after, rows + piece.values.shape[1], values + piece.values.size
+    def _read_head(self) -> dict[int, Mended]:
+        head, position, rows = {}, self._table.start, 0
+        while position < self._table.end and rows < self._head_rows:
+            piece = head[position] = self._mender.piece(position)
+            position, rows = piece.after, rows + piece.values.shape[1]
         return head
 
     def _settle(self, times: Samples) -> None:
         file, axis = self._file, self._axis
         falls = np.flatnonzero(np.diff(times) < 0)
         if len(falls):
-            if not self._is_restart(times, falls[0]):
+            if not is_restart(times, falls[0], self.first_time):
                 if file.given_rate is None:
-                    raise self._backwards(times, falls[0])
+                    raise self._backwards(times, falls[0], self._where(self._table.start, falls[0] + 1))
                 file.note("Time runs backwards in places, so it is ignored: rows are taken as evenly spaced.")
                 return
             times = times[: falls[0] + 1]
+        times = times[: self._head_rows]
         if times[-1] == times[0]:
             return
-        self._clock = clock = fit_clock(times, simulated=axis.simulated)
+        values = np.hstack([piece.values for piece in self._head.values()])[:, : len(times)]
+        clock = fit_clock(times, simulated=axis.simulated)
+        if clock and axis.seconds_per_unit and only_seems_even(clock, times, values):
+            clock = None
+        self._clock = clock
         if clock:
             if axis.seconds_per_unit:
                 self.rate = rate_from_step(clock.step * axis.seconds_per_unit, clock.doubt + 1e-15)
-            self._describe(clock)
+            describe_clock(file, clock, self.rate)
         elif axis.seconds_per_unit:
-            self._grid = plan_grid(file, times, axis.seconds_per_unit, simulated=axis.simulated)
+            self._grid = plan_grid(
+                file, times, values, self._names, axis.seconds_per_unit, simulated=axis.simulated
+            )
             self.rate = self._grid.rate if self._grid else None
         else:
             raise SourceError(
                 "its time or index column rises unevenly and has no known unit. "
                 "Name the unit, as in 'Time (ms)', or remove the column."
-            )
-
-    def _describe(self, clock: Clock) -> None:
-        if clock.coarse:
-            self._file.note(
-                "The times are rounded more coarsely than the sampling. Rows are taken as evenly spaced, "
-                "and a single lost sample cannot be seen."
-            )
-        elif clock.stray > 0.02:
-            self._file.note(
-                f"The times stray by up to {100 * clock.stray:.0f} % of a step. Rows are taken as evenly spaced."
-            )
-        if clock.doubt > 1e-4 and self.rate:
-            self._file.note(
-                Note(
-                    f"The times fix the rate only to {100 * clock.doubt:.2g} %.",
-                    cure("rate", condition="If you know it"),
-                )
             )
 
     def measure(self) -> tuple[int, bool]:
@@ -182,11 +191,13 @@ class _Timeline:
 
     def _keep(self, mark: _Mark) -> _Mark:
         if mark.position > self._marks[-1].position:
+            if mark.rows is not None and len(self._marks) * mark.rows.size > _MARKED_VALUES:
+                del self._marks[1::2]
             self._marks.append(mark)
         return mark
 
     def _skim(self, mark: _Mark) -> _Mark | None:
-        skim = None if self._grid else self._table.skim(mark.position)
+        skim = None if self._grid else self._mender.skim(mark.position)
         if skim is None:
             return None
         if self._clock:
@@ -197,82 +208,83 @@ class _Timeline:
                 return None
         return _Mark(skim.after, mark.next_index + skim.rows, skim.last_time)
 
+    def _piece(self, position: int) -> Mended:
+        piece = self._head.get(position) or self._mender.piece(position)
+        if not (self._clock or self._grid):  # the times are not used, so no row is left out for its time
+            return Mended(*self._table.piece(position)) if len(piece.left_out) else piece
+        if (len(piece.repaired) or len(piece.left_out)) and "stamp" not in self._file.notes:
+            self._file.note(piece.told(partial(self._table.where, position)), topic="stamp")
+        return piece
+
+    def _where(self, position: int, row: int) -> str:
+        """`row` counts on from the piece at `position`, after mending."""
+        while row >= (piece := self._head.get(position) or self._mender.piece(position)).values.shape[1]:
+            position, row = piece.after, row - piece.values.shape[1]
+        return self._table.where(position, piece.own_row(row))
+
     def _place(self, mark: _Mark, wanted: int = 0) -> tuple[Iterator[Block], _Mark]:
-        times, values, after = self._head.get(mark.position) or self._table.piece(mark.position)
-        if not values.shape[1]:
-            return iter(()), mark._replace(position=after)
+        times, values, after, *_ = self._piece(mark.position)
         if times is None or not (self._clock or self._grid):
-            return _runs(mark.next_index, values), _Mark(after, mark.next_index + values.shape[1])
+            blocks = _runs(mark.next_index, values) if values.shape[1] else iter(())
+            return blocks, _Mark(after, mark.next_index + values.shape[1])
 
         carried = mark.time is not None
         if mark.time is not None:
             times = np.concatenate([[mark.time], times])
         falls = np.flatnonzero(np.diff(times) < 0)
         if len(falls):
-            if not self._is_restart(times, falls[0]):
-                raise self._backwards(times, falls[0])
+            if not is_restart(times, falls[0], self.first_time):
+                raise self._backwards(times, falls[0], self._where(mark.position, falls[0] + 1 - carried))
             self._file.note(
                 f"Time starts again after {times[falls[0]]:.9g}, as in a stepped run. Only the first run is read.",
                 topic="restart",
             )
             times, values = times[: falls[0] + 1], values[:, : falls[0] + 1 - carried]
             after = self._table.end
-            if not values.shape[1]:
-                return iter(()), mark._replace(position=after)
-
-        if self._grid:
-            if mark.values is not None:
-                values = np.concatenate([mark.values, values], axis=1)
-            stop = self._grid.index_after(float(times[-1]))
-            blocks = self._grid.blocks(self._file, times, values, max(mark.next_index, wanted), stop)
-            return blocks, _Mark(after, stop, float(times[-1]), values[:, -1:].copy())
-        advances = self._advances(times)
+        if self._grid and len(times):
+            self._note_gap(times, self._grid.gaps(times))
+            return self._resample(self._grid, mark, np.vstack([times[int(carried) :], values]), after, wanted)
+        if not values.shape[1]:
+            return iter(()), mark._replace(position=after)
+        assert self._clock
+        advances = checked_advances(self._file, self._clock, times)
+        self._note_gap(times, np.flatnonzero(advances > 1))
         if not carried:
             advances = np.concatenate([[1], advances])
         stop = mark.next_index + int(advances.sum())
         return _runs(mark.next_index, values, advances), _Mark(after, stop, float(times[-1]))
 
-    def _advances(self, times: Samples) -> Samples:
-        clock = self._clock
-        assert clock
-        advances = clock.advances(times)
-        if not advances.sum() < _LAST_INDEX:
-            raise SourceError(f"time leaps to {times[-1]:.9g}. Correct or remove that row.")
-        plain = advances == 1
-        rows, gaps = np.count_nonzero(plain), np.flatnonzero(~plain)
-        excess = abs(float(np.diff(times)[plain].sum()) / clock.step - rows) - 1e-4 * rows
-        if excess > 1 + len(gaps) and self._file.given_rate is None:
-            slack = (1 + len(gaps)) * (1 + 2 * float(clock.rounding(times).max()) / clock.step)
-            if excess > slack:
-                raise SourceError(
-                    Note(
-                        f"the time step changes between {times[0]:.9g} and {times[-1]:.9g}. Split the file there.",
-                        cure("rate", condition="Or, to take its rows as evenly spaced"),
-                    )
-                )
-        if not clock.coarse and np.any(np.diff(times) < 0.25 * clock.step):
+    def _resample(
+        self, grid: Grid, mark: _Mark, rows: Samples, after: int, wanted: int
+    ) -> tuple[Iterator[Block], _Mark]:
+        rows = rows if mark.rows is None else np.hstack([mark.rows, rows])
+        times, values = rows[0], rows[1:]
+        unseen = mark.position not in self._head and mark.position >= self._marks[-1].position
+        if unseen and "edges" not in self._file.notes and grid.misses_edges(times, values):
             self._file.note(
-                "Some rows have nearly the same time as the row before. They are taken as evenly spaced."
+                f"After {times[0]:.9g} the signals switch faster than in the first rows, for which the resampling "
+                "was chosen. Rms values and P may be off from there. Save that part as a file of its own.",
+                topic="edges",
             )
+        stop, needed = grid.settled(times)
+        stop = grid.index_after(times[-1]) if after >= self._table.end else max(stop, mark.next_index)
+        blocks = grid.blocks(times, values, max(mark.next_index, wanted), stop)
+        return blocks, _Mark(after, stop, float(times[-1]), rows[:, needed])
+
+    def _note_gap(self, times: Samples, gaps: NDArray[np.intp]) -> None:
         if len(gaps):
             before, after = times[gaps[0] : gaps[0] + 2]
             self._file.note(
                 f"Time jumps from {before:.12g} to {after:.12g}. This and any later jump is a gap.",
                 topic="gap",
             )
-        return advances
 
-    def _is_restart(self, times: Samples, fall: int) -> bool:
-        """Time goes back to its beginning and runs on from there, unlike one wrong stamp."""
-        top, again = times[fall], times[fall + 1 : fall + 3]
-        half = (top - self.first_time) / 2
-        return bool(half > 0 and abs(again[0] - self.first_time) < 0.02 * half and again[-1] < top - half)
-
-    def _backwards(self, times: Samples, fall: int) -> SourceError:
+    def _backwards(self, times: Samples, fall: int, where: str) -> SourceError:
         cures = [] if self._file.given_rate else [cure("rate", condition="Or, to ignore the time column")]
         return SourceError(
             Note(
-                f"time runs backwards, from {times[fall]:.12g} to {times[fall + 1]:.12g}. Correct those rows.",
+                f"time runs backwards, from {times[fall]:.12g} to {times[fall + 1]:.12g} in {where}. "
+                "Correct those rows.",
                 *cures,
             )
         )

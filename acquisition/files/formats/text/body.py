@@ -6,6 +6,7 @@ NumPy's parser takes every regular piece. Only a piece with something odd in it 
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from itertools import compress
 from math import nan
 from typing import Any
 
@@ -43,30 +44,54 @@ class Body(Table):
 
     def __post_init__(self) -> None:
         self.end, self.slow = self.text.file.size, True
+        self.time_of_day = self.stamps is not None and not self.stamps.dated
         self._numeric = [*([] if self.time is None else [self.time]), *self.values]
         self._timed = self.time is not None or self.stamps is not None
         self._needed = max([*self._numeric, *self.stamp_columns]) + 1
 
     def piece(self, position: int) -> Piece:
+        rows, _, after = self._rows(position)
+        if not self._timed:
+            return Piece(None, rows * self.factors, after)
+        return Piece(rows[0], rows[1:] * self.factors, after)
+
+    def where(self, position: int, row: int) -> str:
+        return self._line(position, self._rows(position)[1]()[row])
+
+    def _line(self, position: int, offset: int) -> str:
+        return f"line {self.text.line_number(position) + offset}"
+
+    def _note(self, topic: str, position: int, offset: int, fact: str) -> None:
+        """Only the first note of a topic is kept, so only its line is counted."""
+        if topic not in self.text.file.notes:
+            self.text.file.note(f"In {self._line(position, offset)}, {fact}", topic=topic)
+
+    def _rows(self, position: int) -> tuple[Samples, Callable[[], Sequence[int]], int]:
+        """The rows of a piece, a way to learn which of its lines they are, and the next position."""
         data = self.text.whole_lines(position, _PIECE_BYTES)
         after = position + len(data) if data else self.end
         text = self.text.decode(data)
         if after >= self.end:
-            text = self._without_cut_row(text)
+            text = self._without_cut_row(text, position)
         rows = self._parse_regular(text)
         if rows is None and after < self.end and self.dialect.separator:
             rows = self._parse_regular(_empty_cells_filled(text, self.dialect.separator))
+        found: list[int] | None = None
         if rows is None:
-            rows, stopped = self._parse_by_line(self.text.split(text), at_end=after >= self.end)
+            rows, found, stopped = self._parse_by_line(self.text.split(text), position, after >= self.end)
             after = self.end if stopped else after
-        if not self._timed:
-            return Piece(None, rows * self.factors, after)
+
+        def offsets() -> list[int]:
+            return found or [k for k, line in enumerate(self.text.split(text)) if line.strip()]
+
         placed = np.isfinite(rows[0])
-        if not placed.all():
-            if np.isfinite(rows[1:, ~placed]).any():
-                self.text.file.note("Rows that have no time are left out.")
-            rows = rows[:, placed]
-        return Piece(rows[0], rows[1:] * self.factors, after)
+        if self._timed and not placed.all():
+            filled = np.flatnonzero(~placed & np.isfinite(rows[1:]).any(axis=0))
+            if len(filled):
+                fact = "the row has no time that can be read. Such rows are left out."
+                self._note("no time", position, offsets()[filled[0]], fact)
+            return rows[:, placed], lambda: list(compress(offsets(), placed)), after
+        return rows, offsets, after
 
     def skim(self, position: int) -> Skim | None:
         data = self.text.whole_lines(position, _PIECE_BYTES)
@@ -77,8 +102,7 @@ class Body(Table):
         row = self._parse_regular(self.text.decode(last))
         if row is None or row.shape[1] != 1:
             return None
-        units = np.frombuffer(data, f"u{len(newline)}")
-        count = int(np.count_nonzero(units == np.frombuffer(newline, units.dtype)[0]))
+        count = self.text.count_lines(data)
         if not self._timed:
             # With no time to check the count by, every line must be built like the last.
             marks = _DIGITS + (b"," if self.dialect.decimal_comma else b"")
@@ -120,13 +144,16 @@ class Body(Table):
         separator = self.dialect.separator
         return np.loadtxt(lines, dtype, None, separator, usecols=columns, ndmin=2, quotechar='"').T
 
-    def _parse_by_line(self, lines: list[str], *, at_end: bool) -> tuple[Samples, bool]:
-        """The rows, and whether the table ends among these lines."""
+    def _parse_by_line(
+        self, lines: list[str], position: int, at_end: bool
+    ) -> tuple[Samples, list[int], bool]:
+        """The rows, which of the lines they are, and whether the table ends among these."""
+        offsets: list[int] = []
         rows: list[list[float]] = []
         stamps: list[str] = []
         nothing = [nan] * len(self._numeric)
         filled, stopped = 0, False
-        for line in lines:
+        for offset, line in enumerate(lines):
             line = line.strip("\r" + PADDING)
             if not line.strip() or is_comment(line):
                 if self.width == 1 and not line.strip():
@@ -138,20 +165,22 @@ class Body(Table):
             if self._is_words(cells, numbers, stamp):
                 action = self.on_words(line)
                 if action == STOP:
-                    self.text.file.note(f"The table ends at {quoted(line)}. What follows is not read.")
+                    fact = f"the table ends at {quoted(line)}. What follows is not read."
+                    self._note("end", position, offset, fact)
                     stopped = True
                     break
                 if action == SKIP:
                     continue
                 rows.append(nothing)
             else:
-                rows.append(self._checked(line, cells, numbers))
+                rows.append(self._checked(line, cells, numbers, position, offset))
                 filled = len(rows) if any(cells) else filled
             stamps.append(stamp)
+            offsets.append(offset)
         if at_end or stopped:
-            del rows[filled:], stamps[filled:]
+            del rows[filled:], stamps[filled:], offsets[filled:]
         table = np.array(rows, dtype=np.float64).reshape(-1, len(nothing)).T
-        return np.vstack([self.stamps.seconds(stamps), table]) if self.stamps else table, stopped
+        return np.vstack([self.stamps.seconds(stamps), table]) if self.stamps else table, offsets, stopped
 
     def _is_words(self, cells: list[str], numbers: list[float | None], stamp: str) -> bool:
         first = next((cell for cell in cells if cell), "")
@@ -166,25 +195,22 @@ class Body(Table):
         spoilt = len(cells) == self.width and bool(re.search(r"\d[.,]\d", first))
         return not labelled and not spoilt
 
-    def _checked(self, line: str, cells: list[str], numbers: list[float | None]) -> list[float]:
-        note = self.text.file.note
+    def _checked(
+        self, line: str, cells: list[str], numbers: list[float | None], position: int, offset: int
+    ) -> list[float]:
         extra = any(cell and self.dialect.number(cell) is not None for cell in cells[self.width :])
         if extra or (len(cells) < self._needed and any(cells)):
-            note(
-                f"The row {quoted(line)} has too {'many' if extra else 'few'} cells. Such rows are gaps.",
-                topic="row",
-            )
+            fact = f"the row {quoted(line)} has too {'many' if extra else 'few'} cells. Such rows are gaps."
+            self._note("row", position, offset, fact)
             kept = numbers[:1] if self.time == 0 and len(cells) > 1 and not extra else []
             numbers = [*kept, *[nan] * (len(numbers) - len(kept))]
-        elif None in numbers:
-            cell = cells[self._numeric[numbers.index(None)]]
-            note(
-                f"{quoted(cell)} in the row {quoted(line)} is not a number. Such cells are gaps.",
-                topic="cell",
-            )
+        elif None in numbers[self.time is not None :]:  # a row with no time has a note of its own
+            cell = cells[self._numeric[numbers.index(None, self.time is not None)]]
+            fact = f"{quoted(cell)} is not a number. Such cells are gaps."
+            self._note("cell", position, offset, fact)
         return [nan if number is None else number for number in numbers]
 
-    def _without_cut_row(self, text: str) -> str:
+    def _without_cut_row(self, text: str, position: int) -> str:
         """A last line with no line end may have lost digits, which shows if it differs from those before."""
         text = text.rstrip(PADDING)
         lines = self.text.split(text[-20_000:])[-12:]
@@ -200,7 +226,8 @@ class Body(Table):
             lost_exponent = "e" not in ending and all("e" in other for other in endings)
             if not lost_exponent and (len(endings) > 1 or len(ending) >= len(min(endings))):
                 return text
-        self.text.file.note(f"The last row, {quoted(lines[-1])}, is cut off and left out.")
+        fact = f"the last row, {quoted(lines[-1])}, is cut off and left out."
+        self._note("cut row", position, len(self.text.split(text)) - 1, fact)
         return text[: -len(lines[-1])]
 
 

@@ -4,6 +4,8 @@ import codecs
 import re
 from itertools import pairwise
 
+import numpy as np
+
 from acquisition.files.reader import CaptureFile
 from acquisition.source import SourceError
 
@@ -32,6 +34,7 @@ class TextFile:
             raise SourceError("this is not text, nor a format that nonsine reads. Export the samples as CSV.")
         self._line_end = "\r" if "\r" in text and "\n" not in text else "\n"
         self.newline = self._line_end.encode(self.encoding)
+        self._counted = self.start, 1
 
     def note_encoding(self, words: str) -> None:
         """Say so if `words`, which the user will see, rest on a guess."""
@@ -60,6 +63,19 @@ class TextFile:
         while at > 0 and at % width:
             at = data.rfind(self.newline, 0, at + width - 1)
         return at + width if at >= 0 else 0
+
+    def count_lines(self, data: bytes) -> int:
+        width = len(self.newline)
+        units = np.frombuffer(data, f"u{width}", len(data) // width)
+        return int(np.count_nonzero(units == np.frombuffer(self.newline, units.dtype)[0]))
+
+    def line_number(self, position: int) -> int:
+        """Counted from 1, as in an editor. It reads the file up to there, so it is for messages only."""
+        start, number = self._counted if self._counted[0] <= position else (self.start, 1)
+        for at in range(start, position, HEAD_BYTES):
+            number += self.count_lines(self.file.read_at(at, min(HEAD_BYTES, position - at)))
+        self._counted = position, number
+        return number
 
     def split(self, text: str) -> list[str]:
         lines = text.split(self._line_end)

@@ -9,6 +9,7 @@ import numpy as np
 
 from acquisition.source import Samples
 
+_HOUR = 3600
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _DATE = re.compile(r"([0-9]{1,4})([-/., ])([0-9]{1,2}|[A-Za-z]{3})\2([0-9]{1,4})")
 _STAMP = re.compile(
@@ -37,6 +38,7 @@ class Stamps:
             a, b = int(parts[1]), int(parts[3])
             self._month_first = b > 12
             self.ambiguous = len(parts[4]) < 4 or (parts[2] not in ".," and a != b and max(a, b) <= 12)
+        self.dated = parts is not None
         self._origin = self._minute(match) if match else None
         self._minutes: dict[str, float] = {}
         self.start_time: datetime | None = None
@@ -57,7 +59,9 @@ class Stamps:
         key = minute + suffix
         if key not in self._minutes:
             moment = self._minute(match)
-            self._minutes[key] = (moment - self._origin).total_seconds() if moment else nan
+            elapsed = (moment - self._origin).total_seconds() if moment else nan
+            # With no date, a time well before the first is on the next day.
+            self._minutes[key] = elapsed if self.dated else (elapsed + _HOUR) % (24 * _HOUR) - _HOUR
         return self._minutes[key] + _seconds(seconds)
 
     def _minute(self, match: re.Match[str]) -> datetime | None:
@@ -72,6 +76,8 @@ class Stamps:
                     int(offset[0] + "1") * timedelta(hours=int(offset[1:3]), minutes=int(offset[3:]))
                 )
             day = self._day(match["date"] or "2000-01-01")
+            if hour == 24:  # some loggers count on past midnight
+                day, hour = day + timedelta(days=1), 0
             return datetime(day.year, day.month, day.day, hour, int(match["m"]), tzinfo=zone)
         except ValueError:
             return None

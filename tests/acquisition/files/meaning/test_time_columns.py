@@ -75,9 +75,9 @@ def test_given_rate_replaces_the_files_and_keeps_its_gaps(saved):
 
 def test_backwards_time_is_refused_unless_a_rate_is_given(saved):
     times = np.arange(100) / 1000
-    times[[60, 61]] = times[[61, 60]]
+    times[60:] -= 0.03
     path = saved(timed(times))
-    assert "backwards, from 0.061 to 0.06" in refusal(path)
+    assert "backwards, from 0.059 to 0.03 in line 62" in refusal(path)
     loaded = load(path, 1000)
     assert (loaded.info.length, "ignored" in loaded.said) == (100, True)
 
@@ -205,7 +205,6 @@ def test_resampling_is_the_same_in_pieces_and_after_a_seek(saved, small_pieces):
         capture.seek(0)
         indices, samples = drain(capture)
     assert np.array_equal(indices, np.arange(len(indices)))
-    assert samples[0] == pytest.approx(
-        np.interp(indices / capture.info.rate, times, mains(times)[0]), abs=1e-9
-    )
+    chord_error = 325 * (2 * np.pi * 50 * 4e-5) ** 2 / 8
+    assert np.abs(samples - mains(indices / capture.info.rate)).max() <= chord_error
     assert np.array_equal(late.samples, samples[:, 5000 : late.end])
