@@ -18,9 +18,17 @@ def line_means(times: Samples, values: Samples, start: int, stop: int) -> Sample
 
     An edge keeps its area wherever it falls, and nothing overshoots.
     """
-    bounds = np.clip(np.arange(start, stop + 1) - 0.5, times[0], times[-1])
-    widths, left, right, firsts = _cut(times, values, bounds)
-    means: Samples = np.add.reduceat(widths * (left + right), firsts, axis=1) / (2 * np.diff(bounds))
+    near = slice(max(int(np.searchsorted(times, start - 1)) - 1, 0), np.searchsorted(times, stop + 1) + 1)
+    at = np.arange(start, stop, dtype=np.float64)
+    means = np.array([np.interp(at, times[near], row[near]) for row in values])
+    # Where no row falls in the interval, the line's middle is its mean.
+    rows = times[slice(*np.searchsorted(times, [start - 0.5, stop - 0.5]))]
+    cells = np.unique(np.clip(np.floor(rows + 0.5), start, stop - 1))
+    if len(cells):
+        bounds = np.clip(np.column_stack([cells - 0.5, cells + 0.5]).ravel(), times[0], times[-1])
+        widths, left, right, firsts = _cut(times, values, bounds)
+        areas = np.add.reduceat(widths * (left + right), firsts, axis=1)[:, ::2] / 2
+        means[:, cells.astype(int) - start] = areas / np.diff(bounds)[::2]
     return means
 
 
@@ -69,6 +77,7 @@ def spline(times: Samples, values: Samples, usual_step: float) -> Callable[[int,
     steps = np.diff(times)
     chords = np.diff(values) / steps
     slopes = np.array([_slopes(steps, row) for row in chords])
+    bulges = _bulges(steps, chords, slopes)
     finite, size = np.isfinite(values), 2 * _NEAR_ROWS
     highest = maximum_filter1d(np.where(finite, values, -np.inf), size, mode="nearest")
     lowest = minimum_filter1d(np.where(finite, values, np.inf), size, mode="nearest")
@@ -78,7 +87,7 @@ def spline(times: Samples, values: Samples, usual_step: float) -> Callable[[int,
         k = np.clip(np.searchsorted(times, at, side="right") - 1, 0, len(steps) - 1)
         x, chord = (at - times[k]) / steps[k], chords[:, k]
         bend = (1 - x) * ((1 - x) * (slopes[:, k] - chord) - x * (slopes[:, k + 1] - chord))
-        curve = values[:, k] + x * steps[k] * (chord + bend)
+        curve = values[:, k] + x * steps[k] * (chord + bend) + (x * (1 - x)) ** 2 * bulges[:, k]
         # Noise on crowded rows must not throw the curve far across a long step.
         room = (highest[:, k] - lowest[:, k]) / 4
         bounded: Samples = np.clip(curve, lowest[:, k] - room, highest[:, k] + room)
@@ -96,6 +105,16 @@ def rows_apart(times: Samples, usual_step: float) -> NDArray[np.bool_]:
     apart: NDArray[np.bool_] = steps > 0.1 * np.minimum(longest_near, usual_step)
     apart[0] = True
     return apart
+
+
+def _bulges(steps: Samples, chords: Samples, slopes: Samples) -> Samples:
+    """A cubic misses f⁗·h⁴·x²(1 − x)²/24, always toward zero for a sine. Its neighbours' f‴ tell f⁗."""
+    third = 6 * (slopes[:, :-1] + slopes[:, 1:] - 2 * chords) / steps**2
+    fourth = np.zeros_like(third)
+    fourth[:, 1:-1] = (third[:, 2:] - third[:, :-2]) / (steps[1:-1] + (steps[2:] + steps[:-2]) / 2)
+    fourth[:, 1:-1] *= np.minimum(steps[2:], steps[:-2]) > steps[1:-1] / 4  # short steps tell mostly noise
+    bulges: Samples = np.nan_to_num(fourth) * steps**4 / 24
+    return bulges
 
 
 def _slopes(steps: Samples, chords: Samples) -> Samples:

@@ -159,14 +159,12 @@ def _stray_stamps(
             ends = at_start and first == 0, at_end and fall + _NEIGHBOURS >= len(times)
             stray[near[_out_of_order(times[near], near, int(np.searchsorted(near, fall)), *ends)]] = True
     # A simulator may stride from its first point, or to its last, but not for longer than all the rest.
+    rows = np.flatnonzero(~stray)
     if at_start and not simulated:
-        rows = np.flatnonzero(~stray)[:_CONTEXT]
         stray[rows[: _far_from_the_rest(times[rows])]] = True
-    if at_end:
-        rows = np.flatnonzero(~stray)[::-1][:_CONTEXT]
-        count = _far_from_the_rest(-times[rows])
-        if count and (not simulated or times[rows[count - 1]] > 2 * abs(times[rows[count]])):
-            stray[rows[:count]] = True
+    if at_end and (count := _far_from_the_rest(-times[rows[::-1]])):
+        last_good, first_far = times[rows[[-count - 1, -count]]]
+        stray[rows[-count:]] = not simulated or first_far - last_good > last_good - first_time
     return stray
 
 
@@ -212,10 +210,12 @@ def _far_from_the_rest(times: Samples) -> int:
     steps = np.diff(times)
     if len(steps) < 3 * _MOST_IN_A_ROW:
         return 0
-    longest = steps[_MOST_IN_A_ROW:].max()
+    longest = steps[_MOST_IN_A_ROW:_NEIGHBOURS].max()
     leaps = np.flatnonzero(steps[:_MOST_IN_A_ROW] > _FAR * longest)
     if not longest > 0 or not len(leaps):
         return 0
+    if np.count_nonzero(steps[_MOST_IN_A_ROW:] > 0.1 * steps[leaps].max()) >= 4:
+        return 0  # such strides are usual here
     before = steps[: leaps[-1]]
     is_run = np.any((before > 0) & (before < 2 * longest))
     return 0 if is_run else int(leaps[-1]) + 1
@@ -236,6 +236,12 @@ def _repaired(times: Samples, stray: NDArray[np.bool_]) -> Samples:
         # Written with more digits than the others, a stamp would hide how they are rounded.
         nearest = np.minimum(np.searchsorted(good, near), len(good) - 1)
         unit = np.maximum(rounding_of(times[good])[nearest], np.spacing(np.abs(due)))
+        centred, elapsed = good - good.mean(), times[good] - times[good[0]]
+        line = (
+            times[good[0]] + elapsed.mean() + (near - good.mean()) * (centred @ elapsed) / (centred @ centred)
+        )
+        if np.all(np.abs(line - due)[~stray[near]] < 0.75 * unit[~stray[near]]):
+            due = np.where(stray[near], line, due)  # many rounded stamps tell more than two
         due = np.where(stray[near], np.rint(due / unit) * unit, due)
         across = np.diff(due)[max(first - near[0] - 1, 0) : stop - near[0]]
         if coarse:

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
-from math import ceil, floor, log10, sqrt
+from math import ceil, floor, log10
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,6 +29,7 @@ _MOST_SAMPLES_A_STEP = 1_000_000
 _ALLOWED_LOSS = 4e-4  # of a channel's mean square, and so of the power in a resistor
 _HIGHEST_RATE_FOR_EDGES = 2e7  # a window of ten cycles then still fits in memory
 _MOST_SAMPLES_A_ROW = 5000
+_FEWEST_EDGES = 8
 
 
 @dataclass(frozen=True)
@@ -93,10 +94,10 @@ def only_seems_even(clock: Clock, times: Samples, values: Samples) -> bool:
     """A simulator's doubled points can pass for rounded times, and its strides for gaps."""
     steps = np.diff(times)
     doubled = steps < 0.25 * clock.step
-    if not doubled.any() and np.mean(steps > 1.5 * clock.step) < 0.01:
-        return False
-    if doubled.any():
-        if np.mean(doubled) > 0.7:
+    jumps = steps[clock.advances(times) > 1]
+    strides = len(jumps) >= _FEWEST_EDGES and jumps.sum() > steps.sum() / 2
+    if not strides:
+        if not doubled.any() or np.mean(doubled) > 0.7:
             return False
         for row in values:  # a sampled signal moves on, whether its time is written anew or not
             moves = np.nan_to_num(np.diff(row)) ** 2
@@ -119,8 +120,8 @@ def plan_grid(
     mean_rate = float(1 / (steps.mean() * seconds_per_unit))
     if not 1e-9 < mean_rate < 1e18:
         raise SourceError(f"its times run from {times[0]:.6g} to {times[-1]:.6g}. Check the time column.")
-    edged = bool(_edged(times, values).any())
-    simulated = simulated or edged
+    edged = _edged(times, values)
+    simulated = simulated or bool(edged.any())
     # A simulator strides where nothing happens; a logger that does so has lost samples.
     bridge = np.inf if simulated else 5 * float(np.quantile(steps[steps > 0], 0.95, method="lower"))
     bridged = steps[steps <= bridge]
@@ -132,7 +133,7 @@ def plan_grid(
     elif not simulated and abs(rate / mean_rate - 1) < 0.02:
         file.note("The times are uneven but agree with the given rate, so rows are taken as evenly spaced.")
         return None
-    elif rate > (100_000 if edged else 1000) * mean_rate:
+    elif rate > (100_000 if edged.any() else 1000) * mean_rate:
         raise SourceError(
             f"its uneven times give {mean_rate:.4g} rows a second, far from the given rate. "
             "Name the time column's unit, as in 'Time (ms)', or remove the column."
@@ -141,9 +142,10 @@ def plan_grid(
     usual_step = _step_of_most_time(bridged)
     straight, apart = False, rows_apart(times, usual_step)
     squares = losses = np.zeros(len(values))
-    if simulated:
+    edged |= _ruled(times[apart], values[:, apart])
+    if simulated or edged.any():
         curved, cornered = _shapes(times[apart], values[:, apart])
-        straight = bool(edged or cornered.any() or not curved.any())
+        straight = bool(edged.any() or cornered.any() or not curved.any())
     while straight:
         squares, lost = averaging_loss((times - times[0]) * (rate * seconds_per_unit), values)
         losses = lost / np.where(squares > 0, squares, 1)
@@ -162,7 +164,7 @@ def plan_grid(
         )
     )
     if straight:
-        cut = np.zeros(len(values))
+        cut, curved = np.zeros(len(values)), curved & ~edged
         cut[curved] = _chord_losses(times[apart], values[curved][:, apart]) / squares[curved]
         _tell_losses(file, names, losses, cut)
     step = 1 / (rate * seconds_per_unit)
@@ -208,7 +210,7 @@ def _edged(times: Samples, values: Samples) -> NDArray[np.bool_]:
     """The channels that move most in short steps. Sampled blindly, any signal moves more in long ones."""
     steps = np.diff(times)
     usual = steps <= 5 * np.quantile(steps, 0.99, method="lower")  # rare pauses would outweigh all else
-    steps, edged = steps[usual], np.zeros(len(values), bool)
+    steps, edged = steps[usual], _level_in_pauses(steps, ~usual, values)
     if not np.ptp(steps) > 0:
         return edged
     long_step = _step_of_most_time(steps)
@@ -218,13 +220,38 @@ def _edged(times: Samples, values: Samples) -> NDArray[np.bool_]:
         if not np.ptp(moves) > 0:
             continue
         moves /= moves.sum()
-        certain = np.corrcoef(steps, moves)[0, 1] * sqrt(len(steps)) < -5
-        in_short_steps = certain and moves @ steps < 0.75 * long_step
+        likeness = np.corrcoef(steps, moves)[0, 1]
+        certain = likeness < 0 and likeness**2 * len(steps) > 25 * (1 - likeness**2)  # five standard errors
+        mostly_level = steps[moves == 0].sum() > steps.sum() / 2
+        in_short_steps = certain and (mostly_level or moves @ steps < 0.75 * long_step)
         jumps = moves[sudden].sum()
-        at_once = np.count_nonzero(~sudden) >= 8 and jumps > max(0.2, 1.8 * sudden.mean())
+        at_once = np.count_nonzero(~sudden) >= _FEWEST_EDGES and jumps > max(0.2, 1.8 * sudden.mean())
         # Noise moves as much in any step, and by chance more in some.
-        edged[channel] = in_short_steps or (at_once and moves[sudden].max() > 30 * np.median(moves[~sudden]))
+        edged[channel] |= in_short_steps or (at_once and moves[sudden].max() > 30 * np.median(moves[~sudden]))
     return edged
+
+
+def _ruled(times: Samples, values: Samples) -> NDArray[np.bool_]:
+    """The channels that are mostly level, and otherwise run along exactly straight ramps of several rows."""
+    steps, moves = np.diff(times), np.nan_to_num(np.diff(values))
+    slopes = moves / steps
+    alike = np.pad(np.abs(np.diff(slopes)) < 1e-3 * np.abs(slopes[:, 1:]), [(0, 0), (1, 1)])
+    on_ramps = np.sum(moves**2, axis=1, where=alike[:, 1:] | alike[:, :-1]) > 0.8 * np.sum(moves**2, axis=1)
+    ruled: NDArray[np.bool_] = on_ramps & ((moves == 0) @ steps > steps.sum() / 2)
+    return ruled
+
+
+def _level_in_pauses(steps: Samples, pauses: NDArray[np.bool_], values: Samples) -> NDArray[np.bool_]:
+    """The channels that keep their level over each pause and change it between: the pauses are strides."""
+    turns = np.flatnonzero(np.diff(pauses)) + 1
+    if len(turns) < 2 * _FEWEST_EDGES or steps[pauses].sum() < steps.sum() / 2:
+        return np.zeros(len(values), bool)
+    changes = np.abs(np.diff(np.nan_to_num(values[:, turns])))
+    in_pause, largest = pauses[turns[:-1]], changes.max(axis=1, keepdims=True)
+    level = np.mean(changes[:, in_pause] < 0.02 * largest, axis=1) > 0.9
+    moved = np.mean(changes[:, ~in_pause] > 0.2 * largest, axis=1) > 0.9
+    strided: NDArray[np.bool_] = moved & level
+    return strided
 
 
 def _shapes(times: Samples, values: Samples) -> NDArray[np.bool_]:

@@ -242,13 +242,13 @@ class _Timeline:
             times, values = times[: falls[0] + 1], values[:, : falls[0] + 1 - carried]
             after = self._table.end
         if self._grid and len(times):
-            self._note_gap(times, self._grid.gaps(times))
+            self._note_gap(mark, times, self._grid.gaps(times))
             return self._resample(self._grid, mark, np.vstack([times[int(carried) :], values]), after, wanted)
         if not values.shape[1]:
             return iter(()), mark._replace(position=after)
         assert self._clock
         advances = checked_advances(self._file, self._clock, times)
-        self._note_gap(times, np.flatnonzero(advances > 1))
+        self._note_gap(mark, times, np.flatnonzero(advances > 1))
         if not carried:
             advances = np.concatenate([[1], advances])
         stop = mark.next_index + int(advances.sum())
@@ -271,13 +271,11 @@ class _Timeline:
         blocks = grid.blocks(times, values, max(mark.next_index, wanted), stop)
         return blocks, _Mark(after, stop, float(times[-1]), rows[:, needed])
 
-    def _note_gap(self, times: Samples, gaps: NDArray[np.intp]) -> None:
-        if len(gaps):
-            before, after = times[gaps[0] : gaps[0] + 2]
-            self._file.note(
-                f"Time jumps from {before:.12g} to {after:.12g}. This and any later jump is a gap.",
-                topic="gap",
-            )
+    def _note_gap(self, mark: _Mark, times: Samples, gaps: NDArray[np.intp]) -> None:
+        if len(gaps) and "gap" not in self._file.notes:
+            where = self._where(mark.position, gaps[0] + (mark.time is None))
+            jump = f"Time jumps from {times[gaps[0]]:.12g} to {times[gaps[0] + 1]:.12g} in {where}."
+            self._file.note(f"{jump} This and any later jump is a gap.", topic="gap")
 
     def _backwards(self, times: Samples, fall: int, where: str) -> SourceError:
         cures = [] if self._file.given_rate else [cure("rate", condition="Or, to ignore the time column")]

@@ -115,6 +115,7 @@ def test_true_gaps_are_not_mended(saved, kept):
     loaded = load(saved(rows(kept / 1000)))
     assert np.array_equal(loaded.indices, kept)
     assert "out of place" not in loaded.said
+    assert f"in line {np.argmax(np.diff(kept) > 1) + 3}." in loaded.said
 
 
 @pytest.mark.parametrize("again", [2, 5, 9, 300])

@@ -63,7 +63,7 @@ def pwm_mean_square(carrier, rise):
 
 @pytest.mark.parametrize("header", [PLAIN, PROBES])
 @pytest.mark.parametrize(
-    ("rows_a_cycle", "jitter"), [(14, 0.3), (17, 0.33), (17, 0.7), (25, 1.0), (200, 0.9)]
+    ("rows_a_cycle", "jitter"), [(12, 0.3), (17, 0.33), (17, 0.7), (25, 1.0), (200, 0.9)]
 )
 def test_uneven_samples_keep_power(saved, header, rows_a_cycle, jitter):
     times = uneven(rows_a_cycle, jitter)
@@ -111,6 +111,9 @@ def test_spline_keeps_lost_values_and_pauses_to_themselves(saved):
         (1050, 0, {"depth": 0.0}),
         (1000, 1e-7, {"depth": 0.98}),
         (5000, 1e-6, {"rows_an_edge": 30}),
+        (4000, 2.5e-6, {"rows_an_edge": 150}),
+        (1000, 5e-5, {"longest": 1e-5, "depth": 0.3}),
+        (2500, 1e-8, {"rows_an_edge": 150, "longest": 4e-6}),
         (2000, 2e-5, {"depth": 0.5}),
         (3000, 0, {"longest": 1e-5}),
         (5000, 1e-6, {"longest": 1e-6}),
