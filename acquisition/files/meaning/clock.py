@@ -165,9 +165,11 @@ def rounding_of(times: Samples) -> Samples:
 
 
 def _last_digit(size: Samples, unit: Samples) -> Samples:
+    spread = np.ptp(size) or np.inf  # times closer together than a unit are not rounded to it
     for _ in range(14):
         # A few times rule out most units at no cost.
-        if all(_are_whole(size[::stride] / unit[::stride]) for stride in (len(size) // 61 + 1, 1)):
+        strides = len(size) // 61 + 1, 1
+        if all(_are_whole(size[::k] / unit[::k]) for k in strides) and unit.min() < 2 * spread:
             return unit
         unit = unit / 10
     return np.zeros(len(size))

@@ -83,7 +83,7 @@ class Mender:
         times = np.concatenate([before, times, following])
         steps = np.diff(times)
         if days or steps.min(initial=0) < -self._midnight_fall:
-            passed = _midnights_passed(steps, self._midnight_fall)
+            passed = _midnights_passed(np.where(np.abs(steps) <= self._day, steps, 0), self._midnight_fall)
             passed += days - passed[max(own.start - 1, 0)]
             self._days_before[after] = int(passed[own.stop - 1])
             times += passed * self._day
@@ -93,6 +93,16 @@ class Mender:
 
         ends = len(before) < _CONTEXT, len(following) < _CONTEXT
         stray = _stray_stamps(times, self._first_time, *ends, self._simulated)
+        # A simulator strides from its first point, or to its last, while nothing changes.
+        if ends[0] and not self._simulated and not _is_level(values[:, :2]):
+            rows = np.flatnonzero(~stray)
+            stray[rows[: _far_from_the_rest(times[rows])]] = True
+        if ends[1]:
+            rows = np.flatnonzero(~stray)
+            if count := _far_from_the_rest(-times[rows[::-1]]):
+                last_good, first_far = times[rows[[-count - 1, -count]]]
+                may_stride = self._simulated or _is_level(values[:, -2:])
+                stray[rows[-count:]] = not may_stride or first_far - last_good > last_good - self._first_time
         if not stray[own].any():
             return Mended(times[own], values, after)
         times = _repaired(times, stray)[own]
@@ -122,6 +132,10 @@ def is_restart(times: Samples, fall: int, first_time: float) -> bool:
     top, again = times[fall], times[fall + 1 : fall + 3]
     half = (top - first_time) / 2
     return bool(half > 0 and abs(again[0] - first_time) < 0.02 * half and again[-1] < top - half)
+
+
+def _is_level(pair: Samples) -> bool:
+    return pair.shape[1] == 2 and np.array_equal(pair[:, 0], pair[:, 1])
 
 
 def _midnights_passed(steps: Samples, least_fall: float) -> NDArray[np.int64]:
@@ -158,13 +172,6 @@ def _stray_stamps(
             near = first + np.flatnonzero(~stray[first : fall + _NEIGHBOURS])
             ends = at_start and first == 0, at_end and fall + _NEIGHBOURS >= len(times)
             stray[near[_out_of_order(times[near], near, int(np.searchsorted(near, fall)), *ends)]] = True
-    # A simulator may stride from its first point, or to its last, but not for longer than all the rest.
-    rows = np.flatnonzero(~stray)
-    if at_start and not simulated:
-        stray[rows[: _far_from_the_rest(times[rows])]] = True
-    if at_end and (count := _far_from_the_rest(-times[rows[::-1]])):
-        last_good, first_far = times[rows[[-count - 1, -count]]]
-        stray[rows[-count:]] = not simulated or first_far - last_good > last_good - first_time
     return stray
 
 

@@ -127,7 +127,7 @@ def plan_grid(
     bridged = steps[steps <= bridge]
     rate = file.given_rate
     if rate is None:
-        row_rate = float(1 / (bridged.mean() * seconds_per_unit))
+        row_rate = min(float(1 / (bridged.mean() * seconds_per_unit)), 1e18)
         usual_rate = float(1 / (np.median(steps[steps > 0]) * seconds_per_unit))
         rate = _round_up(min(max(usual_rate, 2 * row_rate), 20 * row_rate))
     elif not simulated and abs(rate / mean_rate - 1) < 0.02:
@@ -209,7 +209,8 @@ def _chord_losses(times: Samples, values: Samples) -> Samples:
 def _edged(times: Samples, values: Samples) -> NDArray[np.bool_]:
     """The channels that move most in short steps. Sampled blindly, any signal moves more in long ones."""
     steps = np.diff(times)
-    usual = steps <= 5 * np.quantile(steps, 0.99, method="lower")  # rare pauses would outweigh all else
+    rare = min(max(len(steps) // 100, 4), len(steps) // 8)  # a few pauses would outweigh all else
+    usual = steps <= 5 * np.sort(steps)[-1 - rare]
     steps, edged = steps[usual], _level_in_pauses(steps, ~usual, values)
     if not np.ptp(steps) > 0:
         return edged

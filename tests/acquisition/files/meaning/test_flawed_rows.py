@@ -197,3 +197,10 @@ def test_stray_time_of_day_is_no_midnight(saved, row, wrong):
     loaded = load(saved(rows(stamps, "{}")))
     assert_whole(loaded, 1000)
     assert f"line {row + 2}." in loaded.said
+
+
+@pytest.mark.parametrize("row", [300, COUNT - 1])
+def test_zero_among_times_since_1970_is_no_midnight(saved, row):
+    times = 1.7e9 + np.arange(COUNT) / 5000
+    times[row] = 0
+    assert_whole(load(saved(rows(times, "{:.4f}"))), 5000)

@@ -193,3 +193,13 @@ def test_switching_that_starts_late_is_told(saved, monkeypatch, header, switches
         later, levels, _ = pwm(10000, 0, cycles=4)
         times, volts = np.r_[times, times[-1] + later], np.r_[volts, levels]
     assert ("switch faster" in load(saved(csv(header, times, [volts, volts / OHMS]))).said) == switches
+
+
+@pytest.mark.parametrize("header", [PLAIN, PROBES])
+def test_long_first_and_last_strides_are_no_flaws(saved, header):
+    times, volts, _ = pwm(1000, 1e-6, cycles=1)
+    times[1:] += 0.2
+    times[-1] += 0.15
+    loaded = load(saved(csv(header, times, [volts, volts / OHMS])))
+    assert len(loaded.indices) / loaded.info.rate == pytest.approx(0.37, rel=1e-4)
+    assert not re.search("gap|out of place", loaded.said)
