@@ -1,15 +1,18 @@
-"""Slices of a TDMS channel in bounded memory. This is the one place that looks inside npTDMS.
+"""A TDMS channel's stamps, and its slices in bounded memory. This is the one place that looks inside npTDMS.
 
 npTDMS loads a whole chunk to give any part of it, and a file that was written in one call, or
 defragmented, is a single chunk. Such channels are read here, at the offsets that npTDMS found.
 """
 
 from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
+from nptdms import TdmsFile
 from nptdms.base_segment import RawChannelDataChunk
+from nptdms.timestamp import TdmsTimestamp
 from numpy.typing import NDArray
 
 from acquisition.files.reader import CaptureFile, quoted
@@ -17,6 +20,7 @@ from acquisition.source import SourceError
 
 _LARGE_CHUNK = 1 << 17  # values
 _INTERLEAVED, _BIG_ENDIAN, _DAQMX = 1 << 5, 1 << 6, 1 << 7
+_TIMING = ("wf_start_time", "wf_start_offset", "wf_increment")
 
 Slicer = Callable[[int, int], NDArray[Any]]
 
@@ -27,6 +31,41 @@ class _Extent(NamedTuple):
     offset: int
     stride: int
     dtype: np.dtype[Any]
+
+
+class Stamp(NamedTuple):
+    """The waveform properties that one segment sets for a channel, which had `position` samples before it."""
+
+    position: int
+    start: Any
+    offset: Any
+    step: Any
+
+
+def open_with_stamps(file: CaptureFile) -> tuple[Any, dict[str, list[Stamp]]]:
+    """The file, and the stamps of each channel's path. npTDMS itself keeps only a property's last value."""
+    stamps: dict[str, list[Stamp]] = defaultdict(list)
+
+    class Watched(TdmsFile):  # type: ignore[misc]
+        def _read_file(self, reader: Any, *args: Any, **options: Any) -> None:
+            read_segment = reader._read_segment_metadata
+
+            def watch(*args: Any, **options: Any) -> Any:
+                segment, properties = read_segment(*args, **options)
+                for path, pairs in (properties or {}).items():
+                    start, offset, step = values = [dict(pairs).get(name) for name in _TIMING]
+                    if any(value is not None for value in values):
+                        known = reader.object_metadata.get(path)
+                        start = start.as_datetime64() if isinstance(start, TdmsTimestamp) else None
+                        stamps[path].append(Stamp(known.num_values if known else 0, start, offset, step))
+                return segment, properties
+
+            reader._read_segment_metadata = watch
+            super()._read_file(reader, *args, **options)
+
+    file.handle.seek(0)
+    # Given a handle, npTDMS ignores the .tdms_index file, which is stale after a crash.
+    return Watched(file.handle, read_metadata_only=True, keep_open=True), stamps
 
 
 def check_scaling(column: Any) -> None:
