@@ -84,6 +84,49 @@ def test_several_rates(record):
     assert "too slow" in loaded.said
 
 
+def sampled_at(rates, size, wave=mains):
+    """A record with `size` rows at each rate, and its last row's time."""
+    times = np.r_[0, np.cumsum(np.repeat(1 / np.array(rates), size)[1:])]
+    entries = [(rate, size * (k + 1)) for k, rate in enumerate(rates)]
+    return comtrade(wave(times), "FLOAT32", entries, 2013), times[-1]
+
+
+@pytest.mark.parametrize(
+    "rates",
+    [[2400, 2400.15, 2400.3] * 3, np.round(2400 + 40 * np.sin(np.arange(800) / 9), 2).tolist(), [2400, 2280]],
+    ids=["few", "hundreds", "five per cent"],
+)
+def test_small_changes_of_rate_are_no_gaps(record, rates):
+    files, duration = sampled_at(rates, 48)
+    loaded = load(record(*files))
+    assert loaded.info.rate == max(rates)
+    assert np.array_equal(loaded.indices, np.arange(int(duration * max(rates)) + 1))
+    assert loaded.samples[1] == pytest.approx(0.5 * mains(loaded.indices / max(rates))[1], abs=1e-6)
+    assert (loaded.said.count("interpolated"), "gap" in loaded.said) == (1, False)
+
+
+def test_tracking_at_few_samples_a_cycle_keeps_the_harmonics(record):
+    files, _ = sampled_at([800, 799, 798] * 40, 16, lambda times: mains(5 * times))
+    fifth = load(record(*files)).samples[1, :1600]
+    assert np.sqrt(np.mean(fifth**2)) == pytest.approx(1.25 / np.sqrt(2), rel=1e-3)
+
+
+def test_small_changes_among_large_ones(record):
+    files, _ = sampled_at([4000, 3999, 4000, 1000, 1001, 1000, 2000, 50, 51, 25, 4000], 100)
+    loaded = load(record(*files))
+    runs = np.split(np.arange(len(loaded.indices)), np.flatnonzero(np.diff(loaded.indices) > 1) + 1)
+    second = 199 / 4000 + 100 / 3999 + 1 / 1000
+    assert (len(runs), loaded.indices[runs[1][0]]) == (4, round(second * 4000))
+    for run, start in zip(runs[:2], [0, second], strict=True):
+        expected = 0.5 * mains(start + np.arange(len(run)) / 4000)[1]
+        assert loaded.samples[1, run] == pytest.approx(expected, abs=1e-5)
+    assert [loaded.said.count(words) for words in ("slightly", "was sampled at", "too slow")] == [1, 1, 1]
+
+
+def test_one_large_change_is_not_called_slight(record):
+    assert "slightly" not in load(record(*sampled_at([4000, 4000, 2000], 100)[0])).said
+
+
 def test_cut_off_data_is_read_as_far_as_it_goes(record):
     config, data = comtrade(COUNTS)
     loaded = load(record(config, data[:1000]))
