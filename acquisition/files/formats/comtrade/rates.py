@@ -29,7 +29,7 @@ class _Stretch(NamedTuple):
 
     @property
     def end(self) -> int:
-        return self.start + floor(self.places[-1]) + 1
+        return self.start + floor(float(self.places[-1])) + 1
 
 
 def several_rates(

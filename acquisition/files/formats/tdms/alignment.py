@@ -12,9 +12,9 @@ from acquisition.source import Block, Samples
 
 
 class Run(NamedTuple):
-    """Samples without a break: from `index` to `end` on the grid, stored from `position` on."""
+    """Samples without a break: from `start` to `end` on the grid, stored from `position` on."""
 
-    index: int
+    start: int
     end: int
     position: int
 
@@ -39,7 +39,7 @@ class Grid:
 
     def place(self, timing: Timing) -> Placement:
         runs, times, doubt = self._own_runs(timing, timing.times_on_axis_of(self._lead))
-        if np.array_equal(times, self._times) and [r.index for r in runs] == [r.index for r in self._runs]:
+        if np.array_equal(times, self._times) and [r.start for r in runs] == [r.start for r in self._runs]:
             return Placement(runs, doubt=doubt)
         delay = float(times[0] - self._times[0])
         shift = round(delay / self._step)
@@ -47,10 +47,10 @@ class Grid:
         placed: list[Run] = []
         slip = 0.0
         for run, time in zip(runs, times, strict=True):
-            size = run.end - run.index
+            size = run.end - run.start
             # Measured from the lead's run beside it, whose own start was rounded to the grid.
             beside = max(bisect_right(self._times, time + size * self._step / 2) - 1, 0) if placed else 0
-            place = self._runs[beside].index + float(time - self._times[beside] - skew) / self._step
+            place = self._runs[beside].start + float(time - self._times[beside] - skew) / self._step
             index = max(round(place), placed[-1].end + 1) if placed else shift
             slip = max(slip, abs(place - index) * self._step)
             placed.append(Run(index, index + size, run.position))
@@ -69,7 +69,7 @@ def shared_runs(first: Sequence[Run], second: Sequence[Run]) -> list[Run]:
     """Where both have samples, with the positions that these get when they are put end to end."""
     shared, position, a, b = [], 0, 0, 0
     while a < len(first) and b < len(second):
-        index, end = max(first[a].index, second[b].index), min(first[a].end, second[b].end)
+        index, end = max(first[a].start, second[b].start), min(first[a].end, second[b].end)
         if index < end:
             shared.append(Run(index, end, position))
             position += end - index
@@ -78,14 +78,14 @@ def shared_runs(first: Sequence[Run], second: Sequence[Run]) -> list[Run]:
 
 
 def sample_total(runs: Sequence[Run]) -> int:
-    return sum(run.end - run.index for run in runs)
+    return sum(run.end - run.start for run in runs)
 
 
 def spans(runs: Sequence[Run], first: int, stop: int) -> Iterator[tuple[int, int]]:
     """The stretches of the grid that hold the positions from `first` to `stop`."""
     k = bisect_right(runs, first, key=lambda run: run.position) - 1
     while first < stop:
-        index = runs[k].index + first - runs[k].position
+        index = runs[k].start + first - runs[k].position
         end = min(runs[k].end, index + stop - first)
         yield index, end
         first, k = first + end - index, k + 1
@@ -93,15 +93,15 @@ def spans(runs: Sequence[Run], first: int, stop: int) -> Iterator[tuple[int, int
 
 def position_of(runs: Sequence[Run], index: int) -> int:
     """Of the sample at `index`, or of the first after it."""
-    run = runs[max(bisect_right(runs, index, key=lambda run: run.index) - 1, 0)]
-    return run.position + min(max(index, run.index), run.end) - run.index
+    run = runs[max(bisect_right(runs, index, key=lambda run: run.start) - 1, 0)]
+    return run.position + min(max(index, run.start), run.end) - run.start
 
 
 def with_gaps(
     packed: Callable[[int], Iterator[Block]], runs: Sequence[Run]
 ) -> Callable[[int], Iterator[Block]]:
     """Blocks that are numbered by position, moved to their places. The first run starts at index 0."""
-    origin = runs[0].index
+    origin = runs[0].start
 
     def blocks(wanted: int) -> Iterator[Block]:
         for block in packed(position_of(runs, wanted + origin)):

@@ -30,6 +30,7 @@ def find_pauses(
 ) -> Pauses:
     """Each segment starts at a position among the stored samples and at a time. `exact` times never jitter."""
     lost, doubt = np.zeros(len(times)), 0.0
+    due = positions.astype(np.float64) * step
     # A stamp that is repeated says nothing new, but may show that the clock counts whole seconds.
     fresh = np.flatnonzero(np.diff(times, prepend=np.nan) != 0)
     coarse = len(fresh) < len(times) and np.allclose(times - times[0], np.rint(times - times[0]), 0, 1e-6)
@@ -37,7 +38,7 @@ def find_pauses(
     for part in np.split(fresh, np.flatnonzero(np.diff(times[fresh]) < -_CLOCK_RESET) + 1):
         lost[part[0]] = part[0] > 0
         if len(part) > 1:
-            lost[part[1:]], unexplained = _lost(positions[part] * step, times[part], step, jitter, drift)
+            lost[part[1:]], unexplained = _lost(due[part], times[part], step, jitter, drift)
             doubt = max(doubt, unexplained)
     if not lost.sum() < 2**52:
         raise SourceError("the times of its segments are too far apart to be true. Save it again.")

@@ -36,7 +36,7 @@ def read(file: CaptureFile) -> Contents:
         choice = choose(file, tdms, stamps)
         columns, placements, _, timing, runs = choice
         step, length = timing.step, sample_total(runs)
-        start = timing.date_at(float(timing.times[0]) + runs[0].index * (step or 0))
+        start = timing.date_at(float(timing.times[0]) + runs[0].start * (step or 0))
         dated = [column for column in columns if column.dtype.kind == "M"]
         origin = dated[0].read_data(0, 1)[0] if dated else None
         if origin is not None:
@@ -69,7 +69,7 @@ def read(file: CaptureFile) -> Contents:
     # A channel of times or indices shows the gaps itself.
     if contents.first_time is None and contents.length == length:
         _note_pauses(file, choice)
-        contents.blocks, contents.length = with_gaps(contents.blocks, runs), runs[-1].end - runs[0].index
+        contents.blocks, contents.length = with_gaps(contents.blocks, runs), runs[-1].end - runs[0].start
     return contents
 
 

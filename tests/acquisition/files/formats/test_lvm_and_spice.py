@@ -23,7 +23,7 @@ def test_lvm_segments_with_a_pause_are_not_joined(saved):
     segments = [T[:80], T[100:]]
     assert np.array_equal(load(saved(lvm(segments, x_columns="One"), "a.lvm")).indices, np.r_[0:80, 100:200])
     loaded = load(saved(lvm(segments), "a.lvm"))
-    assert (list(np.flatnonzero(np.isnan(loaded.samples[0]))), "gap" in loaded.said) == ([80], True)
+    assert (list(loaded.indices), "gap" in loaded.said) == (list(np.r_[0:80, 100:200]), True)
 
 
 @pytest.mark.parametrize(
