@@ -6,7 +6,7 @@ from zipfile import ZipFile
 import numpy as np
 
 from acquisition.files.formats.arrays.npy import read_header
-from acquisition.files.formats.arrays.variables import variables_contents
+from acquisition.files.formats.arrays.variables import variable_of, variables_contents
 from acquisition.files.reader import (
     CaptureFile,
     Contents,
@@ -28,5 +28,6 @@ def read(file: CaptureFile) -> Contents:
             check_loadable(claimed)
         for name in members:
             with archive.open(name) as member:
-                variables[name.removesuffix(".npy")] = np.lib.format.read_array(member, allow_pickle=False)
+                array = np.lib.format.read_array(member, allow_pickle=False)
+            variables[name.removesuffix(".npy")] = variable_of(array)
     return variables_contents(file, variables)

@@ -1,65 +1,123 @@
-"""A capture among named arrays, as in .npz and .mat files."""
+"""A capture among named arrays, as in .npz, .mat and HDF5 files."""
 
-import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from acquisition.files.meaning.clock import rate_from_step
+from acquisition.files.formats.arrays.stated_rate import Scalar, stated_rate, tells_rate
 from acquisition.files.meaning.columns import array_contents
 from acquisition.files.meaning.labels import time_unit_in
-from acquisition.files.reader import CaptureFile, Contents, check_channel_count
+from acquisition.files.reader import CaptureFile, Contents, check_channel_count, quoted
 from acquisition.source import Samples, SourceError
 
-_RATE_NAME = re.compile(r"f_?s|sr|rate|sampl(e|ing)_?(rate|freq|frequency)", re.IGNORECASE)
-_STEP_NAME = re.compile(r"dt|t_?s|tinterval|xinc|(time|sample)_?(step|interval|period)", re.IGNORECASE)
+
+@dataclass(frozen=True)
+class Variable:
+    """Real numbers, in memory or still in the file, with what the file says about them."""
+
+    shape: tuple[int, ...]
+    read: Callable[[tuple[slice, ...]], NDArray[Any]]
+    labels: Sequence[str] = ()
+    """One for the whole, or one for each channel. The same goes for `units`."""
+    units: Sequence[str] = ()
+
+    @property
+    def sizes(self) -> list[int]:
+        return [size for size in self.shape if size != 1]
 
 
-def variables_contents(file: CaptureFile, variables: Mapping[str, NDArray[Any]]) -> Contents:
-    """The longest real vectors and matrices are the channels; a scalar with a telling name is the rate."""
-    real = {
-        name: array.squeeze() for name, array in variables.items() if array.dtype.kind in "iuf" and array.size
-    }
-    tables = {name: array for name, array in real.items() if array.ndim in (1, 2)}
+@dataclass(frozen=True)
+class Unread:
+    """Something that may hold samples, and why it is left out."""
+
+    reason: str
+
+
+def variable_of(array: NDArray[Any]) -> Variable | Unread | None:
+    """None for text and truth values, which are no samples."""
+    if array.dtype.kind in "iuf":
+        return Variable(array.shape, lambda where: np.asarray(array[where]))
+    return None if array.dtype.kind in "USb" or array.size <= 1 else Unread("they are not real numbers")
+
+
+def variables_contents(file: CaptureFile, found: Mapping[str, Variable | Unread | None]) -> Contents:
+    """The longest vectors and matrices are the channels; a scalar with a telling name is the rate.
+
+    A dot in a name parts a structure from its field.
+    """
+    real = {name: v for name, v in found.items() if isinstance(v, Variable) and 0 not in v.shape}
+    left_out = {name: v.reason for name, v in found.items() if isinstance(v, Unread)}
+    tables = {name: v for name, v in real.items() if len(v.sizes) in (1, 2)}
     if not tables:
-        raise SourceError("it holds no vector or matrix of real numbers. Save a vector for each channel.")
-    length = max(max(array.shape) for array in tables.values())
-    chosen = {name: array for name, array in tables.items() if length in array.shape}
-    check_channel_count(sum(array.size // length for array in chosen.values()))
-    others = [
-        n
-        for n, array in variables.items()
-        if n not in chosen and array.size > 1 and array.dtype.kind in "iufc"
-    ]
-    if others:
-        file.note(f"Left out, as they are not {length} real samples long: {', '.join(others[:8])}.")
+        causes = "".join(f" {sentence}" for sentence in _left_out_sentences(left_out))
+        raise SourceError(
+            f"it holds no vector or matrix of real numbers.{causes} Save a vector for each channel."
+        )
+    length = max(max(v.sizes) for v in tables.values())
+    chosen = {name: v for name, v in tables.items() if length in v.sizes}
+    widths = [min(v.sizes) if len(v.sizes) == 2 else 1 for v in chosen.values()]
+    check_channel_count(sum(widths))
+    others = [name for name, v in real.items() if v.sizes and name not in chosen]
+    left_out |= dict.fromkeys(others, f"they are not {length} real samples long")
+    for sentence in _left_out_sentences(left_out):
+        file.note(sentence)
 
     names: list[str] = []
-    columns: list[NDArray[Any]] = []
-    for name, array in chosen.items():
-        rows = np.atleast_2d(array.T if len(array) == length else array)
-        leaf = name.rpartition(".")[2]
-        name = leaf if time_unit_in(leaf) is not None else name
-        names += [name] if len(rows) == 1 else [f"{name} {k + 1}" for k in range(len(rows))]
-        columns += list(rows)
+    units: list[str] = []
+    for (name, variable), width in zip(chosen.items(), widths, strict=True):
+        names += _names(name, variable.labels, width)
+        units += variable.units if len(variable.units) == width else [_only(variable.units)] * width
 
     def read(first: int, stop: int) -> Samples:
-        return np.array([column[first:stop] for column in columns], dtype=np.float64)
+        return np.vstack([_rows(v, length, first, stop) for v in chosen.values()], dtype=np.float64)
 
-    scalars = {name.rpartition(".")[2]: array for name, array in real.items() if array.ndim == 0}
-    return array_contents(file, names, read, length, rate=_stated_rate(file, scalars))
+    # A structure whose arrays are all left out keeps its rate to itself.
+    foreign = {_owner(name) for name in others}
+    foreign = {owner for owner in foreign if owner and not any(n.startswith(f"{owner}.") for n in chosen)}
+    scalars = [
+        Scalar(name, variable.read(tuple(slice(0, 1) for _ in variable.shape)), _only(variable.units))
+        for name, variable in real.items()
+        if not variable.sizes
+        and tells_rate(name)
+        and not any(name.startswith(f"{owner}.") for owner in foreign)
+    ]
+    stated = stated_rate(scalars)
+    contents = array_contents(file, names, read, length, units=units, rate=stated.rate)
+    stated.tell(file, timed=contents.first_time is not None and contents.rate is not None)
+    return contents
 
 
-def _stated_rate(file: CaptureFile, scalars: Mapping[str, NDArray[Any]]) -> float | None:
-    for pattern, meaning in (
-        (_RATE_NAME, "the rate in samples a second"),
-        (_STEP_NAME, "the time step in seconds"),
-    ):
-        for name, value in scalars.items():
-            if pattern.fullmatch(name) and value > 0:
-                file.note(f"The variable {name} is taken as {meaning}.")
-                doubt = 4 * float(np.finfo(value.dtype).eps) if value.dtype.kind == "f" else 0
-                return float(value) if pattern is _RATE_NAME else rate_from_step(float(value), doubt)
-    return None
+def _rows(variable: Variable, length: int, first: int, stop: int) -> NDArray[Any]:
+    axis = variable.shape.index(length)
+    where = tuple(slice(first, stop) if k == axis else slice(0, n) for k, n in enumerate(variable.shape))
+    return np.moveaxis(variable.read(where), axis, -1).reshape(-1, stop - first)
+
+
+def _names(path: str, labels: Sequence[str], width: int) -> list[str]:
+    if len(labels) == 1 and labels[0].count(",") == width - 1:
+        labels = [label.strip() for label in labels[0].split(",")]
+    if len(labels) == width and all(labels):
+        return list(labels)
+    leaf = path.rpartition(".")[2]
+    name = _only(labels) or (leaf if time_unit_in(leaf) is not None else path)
+    return [name] if width == 1 else [f"{name} {k + 1}" for k in range(width)]
+
+
+def _only(texts: Sequence[str]) -> str:
+    return texts[0] if len(texts) == 1 else ""
+
+
+def _owner(name: str) -> str:
+    return name.rpartition(".")[0]
+
+
+def _left_out_sentences(reasons: Mapping[str, str]) -> list[str]:
+    sentences = []
+    for reason in dict.fromkeys(reasons.values()):
+        names = [quoted(name)[1:-1] for name in reasons if reasons[name] == reason]
+        more = f" and {len(names) - 8} more" if len(names) > 8 else ""
+        sentences.append(f"Left out, as {reason}: {', '.join(names[:8])}{more}.")
+    return sentences

@@ -125,7 +125,7 @@ def test_matlab_structure(tmp_path):
 
 
 def test_matlab_refusals(saved):
-    assert "-v7" in refusal(saved(b"MATLAB 7.3 MAT-file" + bytes(600), "a.mat"))
+    assert "damaged" in refusal(saved(b"MATLAB 7.3 MAT-file" + bytes(600), "a.mat"))
     assert "damaged" in refusal(saved("not MATLAB at all" * 20, "a.mat"))
 
 
