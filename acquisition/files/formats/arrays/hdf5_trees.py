@@ -19,6 +19,7 @@ from acquisition.source import SourceError
 
 _MOST_OBJECTS, _DEEPEST, _LONGEST_TEXT = 20_000, 32, 1024
 _MATLAB_NUMBERS = re.compile(r"double|single|u?int\d+|")
+_PLAIN_CLASSES = (h5py.h5t.INTEGER, h5py.h5t.FLOAT, h5py.h5t.STRING)
 _UNITS = ("unit", "units", "unit_string")
 _LABELS = ("channel_names", "column_names", "channels", "columns", "labels", "label")
 _UNKNOWN_SCALING = re.compile(r"(?:y_?)?(?:(gain|scale|scaling|slope|inc|conversion)|offset|intercept|org)")
@@ -179,7 +180,11 @@ def _unknown_scaling(dataset: Any) -> str | None:
 def _attribute(item: Any, *names: str) -> NDArray[Any]:
     """The first of these that is there, in any case; or an empty array."""
     keys = {_text(key).lower(): key for key in item.attrs}
-    return next((np.asarray(item.attrs[keys[name]]) for name in names if name in keys), np.empty(0))
+    for key in filter(None, map(keys.get, names)):
+        # HDF5 can crash on converting a damaged type of any other class.
+        if item.attrs.get_id(key).get_type().get_class() in _PLAIN_CLASSES:
+            return np.asarray(item.attrs[key])
+    return np.empty(0)
 
 
 def _number(value: NDArray[Any]) -> float | None:

@@ -27,7 +27,9 @@ _SEGMENT_KEYS = re.compile(
 def read(file: CaptureFile) -> Contents:
     text = SegmentedText(file)
     lines, positions = text.head()
-    if not any(line.strip(' "').startswith(("LabVIEW Measurement", TITLE)) for line in lines[:10]):
+    if not any(
+        line.startswith(("LabVIEW Measurement", "Writer_Version", "Separator", TITLE)) for line in lines
+    ):
         return _restarting_table(text, lines) or table.read(file)
     titles = [k for k, line in enumerate(lines) if line.startswith(TITLE)]
     if not titles:

@@ -218,6 +218,13 @@ def test_cell_that_holds_itself(saved):
     assert load(path, 2400).names == ["v"]
 
 
+def test_broken_heap_of_strings_does_not_hang(saved):
+    data = bytearray(hdf5(T))
+    free_space = data.index(b"GCOL") + 16 + 2 * 24  # after the heap's opening and the two units
+    data[free_space : free_space + 16] = bytes(16)
+    assert "damaged" in refusal(saved(bytes(data), "a.h5"))
+
+
 def test_room_that_was_never_written_is_no_samples(plain):
     def build(root):
         root.create_dataset("U", (10**12,), "f8", chunks=(100,))[:600] = X[0]
