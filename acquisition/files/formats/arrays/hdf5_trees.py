@@ -4,6 +4,7 @@ import re
 from abc import ABC, abstractmethod
 from collections import Counter
 from dataclasses import replace
+from math import prod
 from typing import Any
 
 import h5py
@@ -20,6 +21,7 @@ from acquisition.source import SourceError
 _MOST_OBJECTS, _DEEPEST, _LONGEST_TEXT = 20_000, 32, 1024
 _MATLAB_NUMBERS = re.compile(r"double|single|u?int\d+|")
 _PLAIN_CLASSES = (h5py.h5t.INTEGER, h5py.h5t.FLOAT, h5py.h5t.STRING)
+_HEAP_ADDRESS_BYTES = 12  # at least
 _UNITS = ("unit", "units", "unit_string")
 _LABELS = ("channel_names", "column_names", "channels", "columns", "labels", "label")
 _UNKNOWN_SCALING = re.compile(r"(?:y_?)?(?:(gain|scale|scaling|slope|inc|conversion)|offset|intercept|org)")
@@ -181,10 +183,19 @@ def _attribute(item: Any, *names: str) -> NDArray[Any]:
     """The first of these that is there, in any case; or an empty array."""
     keys = {_text(key).lower(): key for key in item.attrs}
     for key in filter(None, map(keys.get, names)):
-        # HDF5 can crash on converting a damaged type of any other class.
-        if item.attrs.get_id(key).get_type().get_class() in _PLAIN_CLASSES:
+        if _is_plain(item.attrs.get_id(key)):
             return np.asarray(item.attrs[key])
     return np.empty(0)
+
+
+def _is_plain(attribute: Any) -> bool:
+    """Numbers or text. HDF5 can crash on converting a damaged type of another class, or of too small a size."""
+    kind = attribute.get_type()
+    count = 0 if attribute.shape is None else prod(attribute.shape)
+    on_heap = count and kind.get_class() == h5py.h5t.STRING and kind.is_variable_str()
+    if on_heap and attribute.get_storage_size() < _HEAP_ADDRESS_BYTES * count:
+        raise ValueError("an attribute is too short")
+    return kind.get_class() in _PLAIN_CLASSES
 
 
 def _number(value: NDArray[Any]) -> float | None:
