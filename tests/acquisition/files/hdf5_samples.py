@@ -47,6 +47,14 @@ def matlab_73(variables):
     return header + hdf5_built_by(build, userblock_size=512)[len(header) :]
 
 
+def write_hdf5(path, t, v, i):
+    path.write_bytes(hdf5_built_by(lambda root: root.update(time=t, v=v, i=i), track_order=True))
+
+
+def write_matlab_73(path, t, v, i):
+    path.write_bytes(matlab_73({"t": t, "data": np.column_stack([v, i])}))
+
+
 def _write(group, name, value):
     if isinstance(value, dict | list):
         item, kind = group.create_group(name), "struct"

@@ -15,7 +15,7 @@ _HEAP_MARK = b"GCOL\x01"
 
 
 def read(file: CaptureFile) -> Contents:
-    from_matlab = file.read_at(0, 10) == b"MATLAB 7.3"
+    from_matlab = file.read_at(0, 6) == b"MATLAB"
     stream = file.resources.enter_context(_HeapChecked(file.path))
     with damage_reported("MATLAB" if from_matlab else "HDF5"):
         root = file.resources.enter_context(h5py.File(stream, "r", rdcc_nbytes=_CHUNK_CACHE))

@@ -22,7 +22,8 @@ _OPAQUE_CLASS = 17  # a string, a table, a timeseries or any other object of a n
 
 
 def read(file: CaptureFile) -> Contents:
-    if file.read_at(0, 10) == b"MATLAB 7.3":
+    # The first releases to write HDF5 still called the format 7.0.
+    if file.read_at(0, 9) == b"MATLAB 7.":
         from acquisition.files.formats.arrays import hdf5
 
         return hdf5.read(file)
