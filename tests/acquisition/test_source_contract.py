@@ -1,5 +1,6 @@
 """What every Source promises. Each one is made to carry a sine, so that a splice or a wrong rate shows."""
 
+import gzip
 import threading
 from contextlib import contextmanager
 from itertools import islice, pairwise
@@ -18,6 +19,7 @@ from tests.acquisition.devices import known_load
 from tests.acquisition.devices.ni_server import NiServer
 from tests.acquisition.devices.reading import blocks_of
 from tests.acquisition.devices.virtual_sound_card import VirtualSoundCard
+from tests.acquisition.files import samples
 
 FILE_RATE = 10_000
 LENGTH = 70_001  # More than one block.
@@ -131,6 +133,40 @@ def write_spice(path, t, v, i):
     path.write_bytes(header.encode() + np.column_stack([t, v, i]).astype("<f8").tobytes())
 
 
+def write_gzip(path, t, v, i):
+    plain = path.with_name("plain.npz")
+    write_npz(plain, t, v, i)
+    path.write_bytes(gzip.compress(plain.read_bytes(), 1))
+
+
+def write_zip(path, t, v, i):
+    write_comtrade(path.with_suffix(".cfg"), t, v, i)
+    halves = [path.with_suffix(suffix) for suffix in (".cfg", ".dat")]
+    path.write_bytes(samples.zipped({half.name: half.read_bytes() for half in halves}))
+
+
+def write_workbook(path, t, v, i):
+    rows = [["Time (s)", "v", "i"], *np.column_stack([t, v, i]).round(6).tolist()]
+    path.write_bytes({".xlsx": samples.xlsx, ".ods": samples.ods}[path.suffix]({"bench": rows}))
+
+
+def write_cev(path, t, v, i):
+    path.write_bytes(samples.cev({"VA(V)": v, "IA": i}, {}, FILE_RATE // 50, 50, digits=6))
+
+
+def write_pscad(path, t, v, i):
+    for name, text in samples.pscad(t, [("v", "Main", "V", v), ("i", "Main", "A", i)], path.stem).items():
+        path.with_name(name).write_bytes(text.encode())
+
+
+def write_unfinished_wav(path, t, v, i):
+    path.write_bytes(samples.wav(np.rint(np.array([v, i]) * 32767), FILE_RATE, size=0, riff_size=36))
+
+
+def write_scope(path, t, v, i):
+    path.write_bytes(samples.keysight({"1": (1, v), "2": (4, i)}, t[1]))
+
+
 LIVE = {"nidaq": ni_daq, "soundcard": sound_card, "paced simulator": paced_simulator}
 FINITE = {
     "unpaced simulator": unpaced_simulator,
@@ -144,6 +180,15 @@ FINITE = {
     "tdms": capture(".tdms", write_tdms),
     "comtrade": capture(".cfg", write_comtrade),
     "spice": capture(".raw", write_spice),
+    "qspice": capture(".qraw", write_spice),
+    "gzip": capture(".npz.gz", write_gzip),
+    "zip": capture(".zip", write_zip),
+    "xlsx": capture(".xlsx", write_workbook),
+    "ods": capture(".ods", write_workbook),
+    "cev": capture(".cev", write_cev),
+    "pscad": capture(".inf", write_pscad),
+    "unfinished wav": capture(".wav", write_unfinished_wav),
+    "scope": capture(".bin", write_scope),
 }
 SOURCES = LIVE | FINITE
 

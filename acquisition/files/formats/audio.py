@@ -3,6 +3,7 @@
 import soundfile
 
 from acquisition.files.formats import own_note
+from acquisition.files.formats.unfinished_wav import Span, Window, unsized_samples
 from acquisition.files.reader import (
     CaptureFile,
     Contents,
@@ -14,17 +15,21 @@ from acquisition.files.reader import (
 from acquisition.source import Channel, Samples, SourceError
 
 _PCM_BITS = {"PCM_S8": 8, "PCM_U8": 8, "PCM_16": 16, "PCM_24": 24, "PCM_32": 32}
+_UNBLOCKED = (*_PCM_BITS, "FLOAT", "DOUBLE", "ULAW", "ALAW")
 _UNKNOWN_LENGTH = 1 << 62
 
 
 def read(file: CaptureFile) -> Contents:
-    _note_cut_off(file)
     with damage_reported("sound"):
         try:
             sound = file.resources.enter_context(soundfile.SoundFile(file.path))
         except soundfile.LibsndfileError as error:
             raise ValueError(error.error_string) from error
         comment = sound.comment
+        if span := unsized_samples(file):
+            sound = _whole_sound(file, sound, span)
+        else:
+            _note_cut_off(file)
     check_channel_count(sound.channels)
     if sound.frames >= _UNKNOWN_LENGTH:
         raise SourceError("its header gives no length, as when a recording is not finished. Encode it again.")
@@ -55,13 +60,23 @@ def read(file: CaptureFile) -> Contents:
     return contents
 
 
+def _whole_sound(file: CaptureFile, header: soundfile.SoundFile, span: Span) -> soundfile.SoundFile:
+    if header.subtype not in _UNBLOCKED:
+        file.note("The file is longer than its header says, so its end may not be read. Encode it again.")
+        return header
+    file.note(
+        "The header does not give the true length, as when a recording is not finished. "
+        f"All {span.size // span.frame} samples in the file are read."
+    )
+    sound = soundfile.SoundFile(
+        Window(file, span), "r", header.samplerate, header.channels, header.subtype, "LITTLE", "RAW"
+    )
+    return file.resources.enter_context(sound)
+
+
 def _note_cut_off(file: CaptureFile) -> None:
     """libsndfile reads what there is of a WAV file without a word."""
     start = file.read_at(0, 8)
     claimed = int.from_bytes(start[4:], "little")
     if start.startswith(b"RIFF") and file.size < claimed < 0xFFFFFFFF:
         file.note(f"The file is cut off: it has {file.size} of {claimed + 8} bytes. What is there is read.")
-    elif start.startswith(b"RIFF") and file.size > claimed + (1 << 20):
-        file.note(
-            "The file is longer than its header says, so its end may not be read. Save it as RF64 or FLAC."
-        )

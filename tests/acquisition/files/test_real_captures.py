@@ -43,6 +43,17 @@ LISTINGS = {
     "tdms/daqmx_raw.tdms": (50000, 0.04, "V V V V V V V"),
     "wav/enf_whu_mains_400sps.wav": (400, 482, "-"),
 }
+# The rate, the length, and each channel's volts from peak to peak.
+SCOPES = {
+    "scope_binary/DS1052E.wfm": (500e6, 8192, [3.92, 5.36]),
+    "scope_binary/DS1054Z-A.wfm": (250e6, 278, [2.1, 0.9, 4.0, 3.75]),
+    "scope_binary/DHO824-ch12.bin": (2.5e6, 10000, [0.304, 0.0024]),
+    "scope_binary/agilent_3.bin": (2e9, 4000, [5.628, 3.216]),
+    "scope_binary/lecroy_4.trc": (1e9, 502, [3.840]),
+    "scope_binary/rs_rtp_02.bin": (800e3, 4000, [1.138, 0.522]),
+    "scope_binary/rs_rtp_02.Wfm.bin": (800e3, 4000, [1.138, 0.522]),
+    "scope_binary/analog_waveform.wfm": (25e9, 50000, [0.296]),
+}
 ROUNDED_IN_THE_MANIFEST = {1601.3, 7678.4834, 39992, 90000}
 UKDALE = "npy/ukdale_house2_baseline.npy"
 
@@ -54,9 +65,7 @@ def rms(samples):
 def test_no_file_of_the_manifest_is_forgotten(captures):
     with (captures / "MANIFEST.tsv").open(encoding="utf-8") as manifest:
         files = {row["file"] for row in csv.DictReader(manifest, delimiter="\t", quoting=csv.QUOTE_NONE)}
-    files -= (unread := {name for name in files if name.startswith("scope_binary/")})
-    assert all(refusal(captures / name) for name in unread)
-    assert {name.replace(".dat", ".cfg") for name in files} == {*LISTINGS, UKDALE}
+    assert {name.replace(".dat", ".cfg") for name in files} == {*LISTINGS, *SCOPES, UKDALE}
     assert all(name.lower().endswith(CAPTURE_SUFFIXES) for name in files)
 
 
@@ -89,6 +98,15 @@ def test_listing(captures, name):
 def test_whole_file_figures(captures, pattern, rate, rows, scales, volts, amperes, watts):
     v, i = load(sorted(captures.glob(pattern)), rate).samples[rows] * np.array(scales)[:, np.newaxis]
     assert (round(rms(v), 1), round(rms(i), 3), round(np.mean(v * i), 1)) == (volts, amperes, watts)
+
+
+@pytest.mark.parametrize("name", SCOPES)
+def test_scope_binary(captures, capfd, name):
+    rate, length, spans = SCOPES[name]
+    loaded = load(captures / name)
+    assert (loaded.info.rate, loaded.info.length, loaded.units) == (rate, length, ["V"] * len(spans))
+    assert np.ptp(loaded.samples, axis=1) == pytest.approx(spans, abs=5e-4)
+    assert (loaded.said, capfd.readouterr().out) == ("", "")
 
 
 def test_array_with_channels_in_rows_and_no_rate(captures):

@@ -1,5 +1,6 @@
 """Damaged files end in samples or a SourceError. Set NONSINE_MUTATIONS for a longer run."""
 
+import gzip
 import io
 import os
 import random
@@ -12,6 +13,7 @@ import pytest
 
 from acquisition import SourceError
 from acquisition.files import open_capture
+from tests.acquisition.files import samples
 from tests.acquisition.files.samples import cff, comtrade, lvm, mains, spice, table
 
 ROUNDS = int(os.environ.get("NONSINE_MUTATIONS", 100))
@@ -42,6 +44,22 @@ def npy(array):
     return stream.getvalue()
 
 
+PSCAD = samples.pscad(T, [(f"V{k}", "Main", "kV", mains(T)[0]) for k in range(11)])
+SCOPE_HEADER, SCOPE_SAMPLES = samples.rohde_schwarz(mains(T), 1e-3)
+COMPANIONS = {
+    "a.dat": comtrade(COUNTS)[1],
+    **PSCAD,
+    "rs.bin": SCOPE_HEADER,
+    "rs.Wfm.bin": SCOPE_SAMPLES,
+}
+SHEETS = {"a": samples.sheet_rows(T)}
+OPERATING_POINT = ("Operating Point", [("V(a)", "voltage")], [[1.0]])
+TRANSIENT = ("Transient Analysis", [("Time", "time"), ("V(a)", "voltage")], np.c_[T, mains(T)[0]])
+# A change to packed bytes only fails a checksum, so these are changed before they are packed.
+PACKED = {
+    "inside.xlsx": (samples.xlsx_members(SHEETS), "xl/worksheets/sheet1.xml"),
+    "inside.ods": (samples.ods_members(SHEETS), "content.xml"),
+}
 SEEDS = {
     "units.csv": table("Model,X\nTime,U,I\nms,kV,A", T, "{ms:.1f},{v:.2f},{i:.3f}").encode(),
     "german.csv": table("Zeit;U (V);I (A)", T, "{t:.3f};{v:.2f};{i:.3f}").replace(".", ",").encode("utf-16"),
@@ -61,6 +79,25 @@ SEEDS = {
     "a.cfg": comtrade(COUNTS)[0].encode(),
     "binary.raw": spice(T**2),
     "text.raw": spice(T, "text"),
+    "plots.raw": samples.spice_plot(*OPERATING_POINT) + samples.spice_plot(*TRANSIENT),
+    "a.qraw": samples.spice_plot(*OPERATING_POINT, binary=False)
+    + samples.spice_plot(*TRANSIENT, binary=False, extra=".alias I(R1) (0.5mho*V(a,0))\n"),
+    "a.csv.gz": gzip.compress(table("Time,U,I", T).encode(), mtime=0),
+    "a.zip": samples.zipped({"a.csv": table("Time,U,I", T), "README.txt": "Words"}),
+    "a.xlsx": samples.xlsx(SHEETS),
+    "a.ods": samples.ods(SHEETS),
+    **{name: members[inner].encode() for name, (members, inner) in PACKED.items()},
+    "a.cev": samples.cev({"VA(kV)": mains(T)[0], "IA": mains(T)[1]}, {"IA": 2.5}, 20, marks={25: ">"}),
+    "edited.cev": re.sub(
+        rb'"[0-9A-F]{4}"\r', b"\r", samples.cev({"IA": mains(T)[1]}, {"IA": 2}, 4, marks={9: "*"})
+    ),
+    "run.inf": PSCAD["run.inf"].encode(),
+    "run_02.out": PSCAD["run_02.out"].encode(),
+    "unfinished.wav": samples.wav(COUNTS, size=0, riff_size=36),
+    "keysight.bin": samples.keysight({"1": (1, COUNTS[0]), "2": (4, COUNTS[1])}, 1e-3),
+    "a.trc": samples.lecroy(COUNTS[0], 0.5, 1e-3),
+    "a.isf": samples.isf(COUNTS[0], 0.5, 1e-3),
+    "rs.bin": SCOPE_HEADER,
     "a.npy": npy(np.vstack([T, mains(T)])),
     "a.tdms": (Path(__file__).parents[3] / "fixtures/recording_v1.tdms").read_bytes(),
 }
@@ -89,11 +126,16 @@ def mutated(data, rng):
 
 @pytest.mark.parametrize("name", SEEDS)
 def test_result_or_refusal(saved, name):
-    saved(comtrade(COUNTS)[1], "a.dat")
+    for companion, content in COMPANIONS.items():
+        saved(content, companion)
     opened = 0
     for seed in range(ROUNDS):
         rng = random.Random(f"{name} {seed}")
-        path = saved(mutated(SEEDS[name], rng), name)
+        content = mutated(SEEDS[name], rng)
+        if name in PACKED:
+            members, inner = PACKED[name]
+            content = samples.zipped(members | {inner: content})
+        path = saved(content, name)
         try:
             with open_capture(path, rate=rng.choice([None, None, 1000])) as capture:
                 info, end = capture.info, 0

@@ -1,0 +1,1 @@
+"""Captures inside .gz and .zip files."""

@@ -1,0 +1,1 @@
+"""The compressed event reports (.cev) of SEL relays."""

@@ -1,0 +1,1 @@
+"""Spreadsheets, read through the logic of text tables."""

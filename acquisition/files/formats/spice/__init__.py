@@ -1,0 +1,1 @@
+"""The raw files of LTspice, ngspice and QSPICE, binary or text."""
