@@ -38,7 +38,6 @@ _READER_BY_SUFFIX = {
     ".txt": "text.table",
     ".wav": "audio",
     ".wfm": "scopes.traces",
-    ".xls": "text.table",  # many loggers give their text this ending
     ".xlsm": "sheets.workbook",
     ".xlsx": "sheets.workbook",
     ".zip": "packed.zipped",
@@ -54,7 +53,6 @@ _READER_BY_SIGNATURE = {
     b"MATLAB 7.3": "arrays.matlab",
     b"LabVIEW Measurement": "lvm",
     b"\x1f\x8b": "packed.gzipped",
-    b"\xd0\xcf\x11\xe0": "sheets.workbook",
     b'"FID",': "sel.event",
     b'\x02"FID",': "sel.event",
     b":WFMP": "scopes.traces",
@@ -65,6 +63,8 @@ _SCOPE_BIN_SIGNATURES = (b"AG01", b"AG03", b"AG10", b"RG01", b"RG03", b"<?xml")
 _ZIP_SIGNATURE = b"PK\x03\x04"
 _ZIP_READERS = ("arrays.npz", "sheets.workbook")
 _FOREIGN_BY_SIGNATURE = {
+    # calamine reads .xls too, but its extent cannot be checked before it is loaded.
+    b"\xd0\xcf\x11\xe0": "an Office document of the old kind, or with a password. Save it as plain .xlsx or CSV",
     b"7z\xbc\xaf": "a 7z archive. Unpack it first",
     b"Rar!\x1a": "a RAR archive. Unpack it first",
     b"\xfd7zXZ": "an xz archive. Unpack it first",
@@ -140,4 +140,4 @@ def reader_name(file: CaptureFile) -> str:
             raise SourceError(f"this is {advice}.")
     if start.startswith(_TAR_MARKS, _TAR_MARK_AT):
         raise SourceError("this is a tar archive. Unpack it first.")
-    return by_suffix
+    return "text.table" if by_suffix == "sheets.workbook" else by_suffix  # loggers give text such endings

@@ -17,7 +17,8 @@ def outputs(listing: Path) -> dict[int, Path]:
     """Those that exist, by number."""
     beside = sorted(listing.parent.iterdir()) if listing.parent.is_dir() else []
     matches = ((path, _OUTPUT.fullmatch(path.name)) for path in beside)
-    return {int(match[2]): path for path, match in matches if match and match[1] == listing.stem}
+    stem = Path(listing.stem)  # paths compare as the system does, in any case on Windows
+    return {int(match[2]): path for path, match in matches if match and Path(match[1]) == stem}
 
 
 def main_file(path: Path) -> Path:

@@ -82,7 +82,7 @@ def _settle_scaling(file: CaptureFile, report: Report, waves: dict[str, tuple[Sa
     file.note(
         Note(
             "The summary does not show whether the samples are stored divided by √2, as in SEL's filtered "
-            "reports. They are left so, and powers may read half of the truth.",
+            "reports. They are read as stored, so powers may read half of the truth.",
             cure("voltage_scale", "current_scale", condition="If the report is filtered", value="1.41421"),
         )
     )

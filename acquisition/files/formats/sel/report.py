@@ -7,7 +7,7 @@ from math import isfinite, nan
 
 import numpy as np
 
-from acquisition.files.formats.text.cells import NUMBER, Dialect
+from acquisition.files.formats.text.cells import Dialect
 from acquisition.files.formats.text.lines import TextFile
 from acquisition.files.reader import CaptureFile, as_samples, check_channel_count, check_loadable, quoted
 from acquisition.source import Samples, SourceError
@@ -82,10 +82,8 @@ def _lines(file: CaptureFile) -> list[str]:
 
 
 def _ends_table(line: str, width: int) -> bool:
-    """A garbled row does not: it still has its numbers."""
-    if not _WORDS.match(line):
-        return False
-    return _COMMAS.kinds(line)[:width].count(NUMBER) < max(width - 1, 1)
+    """A garbled row does not: it still has its cells."""
+    return bool(_WORDS.match(line)) and (line.lstrip().startswith('"') or line.count(",") < width)
 
 
 def _spoilt_lines(file: CaptureFile, lines: list[str]) -> set[int]:

@@ -10,12 +10,12 @@ from acquisition.files.formats.nested import errors_about, listed, open_part, sc
 from acquisition.files.formats.sheets.as_text import write_table
 from acquisition.files.formats.sheets.extent import check_extent
 from acquisition.files.formats.text import table
-from acquisition.files.reader import CaptureFile, Contents, check_loadable, damage_reported, quoted
+from acquisition.files.reader import CaptureFile, Contents, damage_reported, quoted
 from acquisition.notes import as_note
 from acquisition.source import SourceError
 
 _BINARY_WORKBOOK = "xl/workbook.bin"
-_OLD_OFFICE_SIGNATURE = b"\xd0\xcf\x11\xe0"
+_MANIFEST = "META-INF/manifest.xml"
 _FEWEST_ROWS = 50  # a sheet with fewer is a summary, which cannot stand in for a longer one
 
 
@@ -31,12 +31,12 @@ def is_workbook(member_names: Collection[str]) -> bool:
 
 
 def read(file: CaptureFile) -> Contents:
-    check_loadable(file.size)
-    if file.read_at(0, 4) != _OLD_OFFICE_SIGNATURE:
-        with damage_reported("spreadsheet"), ZipFile(file.handle) as archive:
-            if _BINARY_WORKBOOK in archive.namelist():
-                raise SourceError("this is a binary workbook (.xlsb). Save it as .xlsx or CSV.")
-            check_extent(archive)
+    with damage_reported("spreadsheet"), ZipFile(file.handle) as archive:
+        if _BINARY_WORKBOOK in archive.namelist():
+            raise SourceError("this is a binary workbook (.xlsb). Save it as .xlsx or CSV.")
+        if _is_locked(archive):
+            raise SourceError("the workbook is locked with a password. Save a copy without it.")
+        check_extent(archive)
     sheets = _sheets_as_text(file)
     if not any(sheet.number_rows for sheet in sheets):
         raise SourceError("no sheet holds numbers. Put the samples in columns, one row each.")
@@ -48,6 +48,13 @@ def read(file: CaptureFile) -> Contents:
         )
     with errors_about(f"sheet {quoted(chosen.name)}"):
         return table.read(open_part(file, chosen.text))
+
+
+def _is_locked(archive: ZipFile) -> bool:
+    if _MANIFEST not in archive.namelist():
+        return False
+    with archive.open(_MANIFEST) as manifest:
+        return b"encryption-data" in manifest.read(1 << 20)
 
 
 def _choose(file: CaptureFile, sheets: list[_Sheet]) -> _Sheet:
@@ -91,12 +98,8 @@ def _sheets_as_text(file: CaptureFile) -> list[_Sheet]:
 
 @contextmanager
 def _faults_reported() -> Iterator[None]:
-    from python_calamine import PasswordError
-
     try:
         yield
-    except PasswordError as error:
-        raise SourceError("the workbook is locked with a password. Save a copy without it.") from error
     except (KeyboardInterrupt, SystemExit, OSError):
         raise
     except BaseException as error:  # a panic in calamine is no Exception

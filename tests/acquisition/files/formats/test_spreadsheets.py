@@ -66,7 +66,10 @@ def test_a_hidden_sheet_comes_last(saved):
 
 def test_contents_go_before_the_ending(saved):
     assert load(saved(xlsx({"Data": ROWS}), "a.xls")).info.length == len(T)
-    assert load(saved(table("Time,U,I", T), "a.xls")).info.length == len(T)
+    assert load(saved(table("Time,U,I", T), "a.xlsx")).info.length == len(T)
+    assert "old kind" in refusal(saved(b"\xd0\xcf\x11\xe0" + bytes(999), "a.xls"))
+    locked = {"META-INF/manifest.xml": "<manifest:encryption-data/>", "content.xml": bytes(99)}
+    assert "password" in refusal(saved(zipped(locked), "a.ods"))
     assert ".xlsb" in refusal(saved(zipped({"xl/workbook.bin": "x"}), "a.xlsb"))
 
 
