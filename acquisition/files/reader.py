@@ -1,7 +1,7 @@
 """What every format's reader is given, what it returns, and the limits that all of them keep."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -119,8 +119,13 @@ def quoted(text: str) -> str:
     return f"'{text}'" if len(text) <= 60 else f"'{text[:60]}…'"
 
 
-def listed(names: Sequence[str], most: int = 8) -> str:
+def listed(names: Iterable[str], most: int = 8) -> str:
+    names = list(names)
     return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
+
+
+def all_quoted(names: Iterable[str]) -> str:
+    return listed(map(quoted, names))
 
 
 @contextmanager

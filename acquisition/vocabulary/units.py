@@ -14,7 +14,7 @@ _ELECTRICAL = re.compile(
 )
 _SECONDS = re.compile(rf"({_PREFIX_WORD}|[muμnp]?)(?:s|secs?|seconds?|sekunden?|secondes?|segundos?)")
 _LONG_TIMES = {"min": 60.0, "minute": 60.0, "minutes": 60.0, "h": 3600.0, "hour": 3600.0, "hours": 3600.0}
-_RATE = re.compile(r"([kKMG]?)(?i:hz|hertz|sa?/s|sps|samples?(?:/| per )s(?:ec(?:ond)?)?)")
+_RATE = re.compile(r"([kmg]?)(?:hz|hertz|sps|(?:1|sa?|samples?)(?:/| per )s(?:ec(?:ond)?)?)")
 _OTHER = re.compile(
     r"[kMm]?(?:W|VA|var|VAr|Hz|Wh|Nm|N|Pa|[VA] ?rms|Ω)|Hertz|rpm|deg|rad|pu|p\.u\.|g|%|°.?|.+/s.*"
 )
@@ -75,8 +75,9 @@ def seconds_in(unit: str) -> float | None:
 
 
 def hertz_in(unit: str) -> float | None:
-    match = _RATE.fullmatch(_latin(unit))
-    return {"": 1.0, "M": 1e6, "G": 1e9}.get(match[1], 1e3) if match else None
+    """Nobody samples a waveform in millihertz."""
+    match = _RATE.fullmatch(_latin(unit).lower())
+    return {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9}[match[1]] if match else None
 
 
 def is_other_unit(unit: str) -> bool:

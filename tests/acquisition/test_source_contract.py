@@ -19,7 +19,7 @@ from tests.acquisition.devices import known_load
 from tests.acquisition.devices.ni_server import NiServer
 from tests.acquisition.devices.reading import blocks_of
 from tests.acquisition.devices.virtual_sound_card import VirtualSoundCard
-from tests.acquisition.files import samples
+from tests.acquisition.files import hdf5_samples, samples
 
 FILE_RATE = 10_000
 LENGTH = 70_001  # More than one block.
@@ -173,6 +173,8 @@ FINITE = {
     "csv": capture(".csv", write_csv),
     "lvm": capture(".lvm", write_lvm),
     "npy": capture(".npy", write_npy, rate=FILE_RATE),
+    "mat 7.3": capture(".mat", hdf5_samples.write_matlab_73),
+    "hdf5": capture(".h5", hdf5_samples.write_hdf5),
     "npz": capture(".npz", write_npz),
     "mat": capture(".mat", write_mat),
     "wav": capture(".wav", write_sound),

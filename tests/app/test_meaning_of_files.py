@@ -2,7 +2,7 @@
 
 import random
 import re
-from datetime import datetime
+from datetime import UTC, datetime
 
 import numpy as np
 import pytest
@@ -259,6 +259,16 @@ def test_the_finest_time_wins_and_a_clock_combines_with_its_milliseconds(tmp_pat
 )
 def test_a_rate_keeps_its_unit(tmp_path, line):
     assert power(table(tmp_path, [("U (V)", V), ("I (A)", I)], line + "\n")) == pytest.approx(POWERS[0])
+
+
+@pytest.mark.parametrize("first", ["1970-01-01 00:00:00.000", "2024-13-45 10:00:00.000", 0.0])
+def test_a_stray_first_stamp_spoils_neither_the_unit_nor_the_start(tmp_path, first):
+    start = datetime(2024, 3, 5, 10, tzinfo=UTC)
+    times = [f"2024-03-05 10:00:{t:07.4f}" for t in T] if first else list((start.timestamp() + T) * 1e3)
+    cells = [time if isinstance(time, str) else f"{time:.1f}" for time in (first, *times[1:])]
+    with open_capture(table(tmp_path, [("Time", cells), ("U (V)", V), ("I (A)", I)])) as capture:
+        assert capture.info.rate == pytest.approx(RATE, rel=1e-5)
+        assert abs((capture.info.start_time.replace(tzinfo=UTC) - start).total_seconds()) < 0.001
 
 
 def test_a_stated_rate_tells_the_unit_of_a_bare_time(tmp_path):

@@ -1,17 +1,15 @@
 """For readers that open other files: companions, and temporary copies that vanish on close."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from acquisition.files.reader import CaptureFile, quoted
+from acquisition.files.reader import CaptureFile
 from acquisition.notes import as_note
 from acquisition.source import SourceError
 
 MAX_UNPACKED_BYTES = 1 << 30
-
-_MOST_LISTED = 8
 
 
 def scratch_folder(file: CaptureFile) -> Path:
@@ -39,9 +37,3 @@ def errors_about(subject: str) -> Iterator[None]:
         yield
     except SourceError as error:
         raise SourceError(as_note(error).about(subject)) from error
-
-
-def listed(names: Iterable[str]) -> str:
-    names = list(names)
-    rest = len(names) - _MOST_LISTED
-    return ", ".join(map(quoted, names[:_MOST_LISTED])) + f" and {rest} more" * (rest > 0)

@@ -58,7 +58,7 @@ class Roles:
     """The column that places the rows: a time if there is one, or else an index."""
     values: list[int]
     axis: TimeAxis
-    start_time: datetime | None = None
+    since_1970: bool = False
     unit_assumed: bool = False
     fraction: tuple[int, float] | None = None
     """A column with the part of a second that the time lacks, and its factor."""
@@ -100,9 +100,9 @@ def assign_roles(file: CaptureFile, columns: Columns) -> Roles:
         return Roles(CLOCK, values, TimeAxis(1.0), fraction=fraction)
     if not np.isfinite(head[time]).any():
         file.note("The time column is empty.", costs_rate=True)
-    seconds, start_time, assumed = _time_unit(file, units[time], head[time], columns.rate)
+    seconds, since_1970, assumed = _time_unit(file, units[time], head[time], columns.rate)
     simulated = any(is_probe(names[k]) for k in values)
-    return Roles(time, values, TimeAxis(seconds, simulated), start_time, assumed, fraction)
+    return Roles(time, values, TimeAxis(seconds, simulated), since_1970, assumed, fraction)
 
 
 def _times_and_indices(
@@ -161,7 +161,9 @@ def placed_contents(
     if roles.fraction:
         table = WithFraction(table, roles.fraction[1])
     contents = timed_contents(file, table, channels, roles.axis)
-    contents.start_time, contents.time_unit_assumed = roles.start_time, roles.unit_assumed
+    contents.time_unit_assumed = roles.unit_assumed
+    if roles.since_1970 and _EPOCH_RANGE[0] < (first := contents.first_time or 0) < _EPOCH_RANGE[1]:
+        contents.start_time = datetime.fromtimestamp(first, UTC)
     if contents.rate is None:
         contents.rate = stated_rate
     elif stated_rate and abs(stated_rate / contents.rate - 1) > 0.01 and file.given_rate is None:
@@ -234,35 +236,42 @@ def _check_same_times(names: Sequence[str], head: Samples, times: list[int]) -> 
             )
 
 
+def _usual_step(column: Samples) -> float:
+    """Over many rows at a time, since the times may be rounded into duplicates."""
+    stride = max(len(column) // 20, 1)
+    return float(np.median(np.diff(column[::stride]))) / stride if len(column) > 1 else 0.0
+
+
 def _time_unit(
     file: CaptureFile, unit: str, column: Samples, rate: float | None
-) -> tuple[float | None, datetime | None, bool]:
-    """Seconds in one unit, the start time if the column tells it, and whether the unit is a mere assumption."""
+) -> tuple[float | None, bool, bool]:
+    """Seconds in one unit, whether they count from 1970, and whether the unit is a mere assumption."""
     column = column[np.isfinite(column)]
-    first = float(next(iter(column), 0.0))
+    # Medians, since any one stamp may be stray.
+    first = float(np.median(column[:17])) if len(column) else 0.0
     stated = seconds_in(unit)
     if unit and not stated:
         _refuse_spectrum("", unit)
         file.note(f"The time column's unit, {quoted(unit)}, is not known.", costs_rate=True)
-        return None, None, False
+        return None, False, False
     for name, seconds in _EPOCH_UNITS.items():
         if stated in (None, seconds) and _EPOCH_RANGE[0] < first * seconds < _EPOCH_RANGE[1]:
             file.note(f"The times are taken as {name} since 1970.")
-            return seconds, datetime.fromtimestamp(first * seconds, UTC), not stated
+            return seconds, True, not stated
     if stated:
-        return stated, None, False
-    step = (column[-1] - first) / (len(column) - 1) if len(column) > 1 else 0.0
+        return stated, False, False
+    step = _usual_step(column)
     if rate:
         for name, seconds in (*_EPOCH_UNITS.items(), ("samples", 1 / rate)):
             if abs(step * seconds * rate - 1) < 0.05:
                 file.note(f"The time column has no unit, and is taken as {name}, which fits the stated rate.")
-                return seconds, None, False
+                return seconds, False, False
     # Uneven rows are resampled at a given rate, so it need only be of their order.
     if file.given_rate and step * file.given_rate > 300 and step > _SLOWEST_STEP:
         name = min(
             _EPOCH_UNITS, key=lambda name: abs(np.log(step * _EPOCH_UNITS[name] * (file.given_rate or 1)))
         )
         file.note(f"The time column has no unit, and is taken as {name}, which fits the given rate.")
-        return _EPOCH_UNITS[name], None, False
+        return _EPOCH_UNITS[name], False, False
     file.note("The time column has no unit, and is taken as seconds.")
-    return 1.0, None, True
+    return 1.0, False, True

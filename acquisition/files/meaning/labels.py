@@ -7,9 +7,7 @@ import numpy as np
 from acquisition.files.reader import CaptureFile, check_channel_count
 from acquisition.source import Channel, Samples
 from acquisition.vocabulary.names import split_unit
-from acquisition.vocabulary.names import time_unit_in as time_unit_in
 from acquisition.vocabulary.units import bare, electrical_unit
-from acquisition.vocabulary.units import seconds_in as seconds_in
 
 
 def unique_names(names: Sequence[str]) -> list[str]:

@@ -56,6 +56,11 @@ class WithFraction(Table):
     def __init__(self, table: Table, factor: float) -> None:
         self._table, self._factor = table, factor
         self.start, self.end, self.slow = table.start, table.end, table.slow
+        self.time_of_day = table.time_of_day
+
+    def where(self, position: int, row: int) -> str:
+        timed = np.isfinite(self._table.piece(position).values[-1])
+        return self._table.where(position, int(np.flatnonzero(timed)[row]))
 
     def piece(self, position: int) -> Piece:
         piece = self._table.piece(position)

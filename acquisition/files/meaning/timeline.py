@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 
 from acquisition.files.meaning.clock import Clock, checked_advances, describe_clock, fit_clock, rate_from_step
 from acquisition.files.meaning.mending import Mended, Mender, is_restart
-from acquisition.files.meaning.resampling import Grid, only_seems_even, plan_grid
+from acquisition.files.meaning.resampling.edges import only_seems_even
+from acquisition.files.meaning.resampling.grid import Grid, plan_grid
 from acquisition.files.reader import CaptureFile, Contents, RowReader, as_samples, block_length
 from acquisition.notes import Note, cure
 from acquisition.source import Block, Channel, Samples, SourceError

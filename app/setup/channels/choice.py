@@ -65,6 +65,9 @@ class _Chooser:
 
         voltages = self._pick("V", ()) if voltages is None else voltages
         currents = self._pick("A", voltages) if currents is None else currents
+        self._check_units(
+            {"V": voltages * (wanted.voltage is None), "A": currents * (wanted.current is None)}
+        )
         if voltages and currents:
             if (len(voltages) == 1) == (len(currents) == 1) or wanted.derive_voltages:
                 return voltages, currents
@@ -87,8 +90,6 @@ class _Chooser:
         # A relay lists angles and magnitudes under its channels' names, so other units come last.
         plain = [row for row in rows if self._has_clear_unit(row, kind)]
         chosen = self._among(plain or rows, kind, voltages)
-        for row in chosen:
-            self._check_unit(row, kind)
         if overruled := [row for row in chosen if self._meanings[row].overruled]:
             self.notes.append(
                 f"The file states other phases than the names of {self._names(overruled)} do. Its own are used."
@@ -169,20 +170,23 @@ class _Chooser:
     def _has_clear_unit(self, row: int, kind: str) -> bool:
         return self._info.channels[row].unit in ("", "V", "A") or milli_if_sure(self._info, row, kind)
 
-    def _check_unit(self, row: int, kind: str) -> None:
-        channel, wanted = self._info.channels[row], self._setup.channels
-        scale = wanted.voltage_scale if kind == "V" else wanted.current_scale
-        is_scaled = scale or self._setup.calibration.get(channel.name, Calibration()).scale
-        if not (is_scaled or self._has_clear_unit(row, kind)):
-            word = WORDS[kind]
-            fact = f"{channel.name} in {self._info.name} is a {word} in an unclear unit, '{channel.unit}'."
-            raise ChoiceNeeded(
-                Note(
-                    f"{fact} {listing(self._info)}",
-                    cure(f"{word}_scale"),
-                    cure(word, condition="For another channel"),
-                )
+    def _check_units(self, picked: dict[str, Rows]) -> None:
+        channels, wanted = self._info.channels, self._setup.channels
+        unclear = {
+            WORDS[kind]: channels[row]
+            for kind, rows in picked.items()
+            for row in reversed(rows)
+            if not (wanted.voltage_scale if kind == "V" else wanted.current_scale)
+            and not self._setup.calibration.get(channels[row].name, Calibration()).scale
+            and not self._has_clear_unit(row, kind)
+        }
+        if unclear:
+            facts = " ".join(
+                f"The {word} {c.name} has an unclear unit, '{c.unit}'." for word, c in unclear.items()
             )
+            scales = cure(*(f"{word}_scale" for word in unclear))
+            others = cure(*unclear, condition="For other channels")
+            raise ChoiceNeeded(Note(f"{self._info.name}: {facts} {listing(self._info)}", scales, others))
 
     def _names(self, rows: Sequence[int]) -> str:
         return listed([self._info.channels[row].name for row in rows])

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from acquisition.files.meaning.clock import rate_from_step
-from acquisition.files.meaning.labels import seconds_in
 from acquisition.files.reader import CaptureFile, quoted
+from acquisition.vocabulary.units import hertz_in, seconds_in
 
 _RATE_NAME = re.compile(
     r"(?:f_?s|sr|rate|sampl(?:e|ing)[_ ]?(?:rate|freq|frequency))(?:[_ ]([kmg]?hz))?", re.IGNORECASE
@@ -20,8 +20,6 @@ _STEP_NAME = re.compile(
     r"(?:dt|t_?s|tinterval|xinc|wf_increment|(?:time|sampl(?:e|ing))[_ ]?(?:step|interval|period))(?:[_ ]([mun]?s))?",
     re.IGNORECASE,
 )
-_RATE_UNIT = re.compile(r"([kmg]?)(?:hz|hertz|sps|(?:1|sa?|samples)/s(?:ec|econd)?)", re.IGNORECASE)
-_PREFIXES = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9}  # nobody samples a waveform in millihertz
 _LONGEST_STEP = 1e6  # seconds: a larger `ts` is a time stamp
 _COARSEST_ROUNDING = 0.005
 
@@ -99,8 +97,8 @@ def _statement(scalar: Scalar) -> _Statement | None:
             return None
         precision = 4 * float(np.finfo(number.dtype).eps) if number.dtype.kind == "f" else 1e-15
         rate = rate_from_step(value * seconds, precision)
-    elif not as_step and (hertz := _RATE_UNIT.fullmatch(unit or "Hz")):
-        rate = value * _PREFIXES[hertz[1].lower()]
+    elif not as_step and (hertz := hertz_in(unit or "Hz")):
+        rate = value * hertz
     digits = int("".join(map(str, Decimal(str(number).removesuffix(".0")).as_tuple().digits)))
     # A single digit, as in 0.0005, is meant exactly.
     doubt = min(0.5 / digits, _COARSEST_ROUNDING) if digits > 9 else 0.0

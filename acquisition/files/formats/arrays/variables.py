@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from acquisition.files.formats.arrays.stated_rate import Scalar, stated_rate, tells_rate
 from acquisition.files.meaning.columns import array_contents
-from acquisition.files.meaning.labels import time_unit_in
-from acquisition.files.reader import CaptureFile, Contents, check_channel_count, quoted
+from acquisition.files.reader import CaptureFile, Contents, check_channel_count, listed, quoted
 from acquisition.source import Samples, SourceError
+from acquisition.vocabulary.names import time_unit_in
 
 
 @dataclass(frozen=True)
@@ -118,6 +118,5 @@ def _left_out_sentences(reasons: Mapping[str, str]) -> list[str]:
     sentences = []
     for reason in dict.fromkeys(reasons.values()):
         names = [quoted(name)[1:-1] for name in reasons if reasons[name] == reason]
-        more = f" and {len(names) - 8} more" if len(names) > 8 else ""
-        sentences.append(f"Left out, as {reason}: {', '.join(names[:8])}{more}.")
+        sentences.append(f"Left out, as {reason}: {listed(names)}.")
     return sentences

@@ -9,12 +9,12 @@ import numpy as np
 from acquisition.files.formats.lvm.header import TITLE, Header, entry, parse_header, start_time
 from acquisition.files.formats.lvm.segments import Segment, SegmentedText, find_segments
 from acquisition.files.formats.lvm.sequence import sequence_contents
-from acquisition.files.formats.tdms.pauses import CLOCK_DRIFT
 from acquisition.files.formats.text import table
 from acquisition.files.formats.text.body import SKIP, STOP, Body
 from acquisition.files.formats.text.cells import Dialect
 from acquisition.files.meaning.clock import looks_like_time, rate_from_written_step
 from acquisition.files.meaning.labels import make_channels
+from acquisition.files.meaning.pauses import CLOCK_DRIFT
 from acquisition.files.meaning.timeline import ArrayTable, TimeAxis, timed_contents
 from acquisition.files.reader import CaptureFile, Contents, quoted
 from acquisition.source import Channel, SourceError

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from acquisition.files.formats.lvm.segments import Segment, count_rows
-from acquisition.files.formats.tdms.pauses import find_pauses, note_doubt
 from acquisition.files.formats.text.body import Body
+from acquisition.files.meaning.pauses import find_pauses, note_doubt
 from acquisition.files.reader import CaptureFile, Contents, as_samples
 from acquisition.source import Block, Channel, Samples
 

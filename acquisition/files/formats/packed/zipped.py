@@ -5,11 +5,10 @@ from collections.abc import Iterator
 from functools import partial
 from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile, ZipInfo
 
-from acquisition.files.formats.nested import listed
 from acquisition.files.formats.packed.members import CHUNK_BYTES, Bundle, Member, bundles, read_bundle
 from acquisition.files.formats.registry import CAPTURE_SUFFIXES, lacks_samples
 from acquisition.files.formats.sheets import workbook
-from acquisition.files.reader import CaptureFile, Contents, damage_reported, quoted
+from acquisition.files.reader import CaptureFile, Contents, all_quoted, damage_reported, quoted
 from acquisition.source import SourceError
 
 _MOST_MEMBERS = 1000
@@ -32,7 +31,7 @@ def read(file: CaptureFile) -> Contents:
     found = bundles(file, [Member(each.filename, partial(_chunks, archive, each)) for each in entries])
     bundle = _only_capture(found)
     if others := [member.name for each in found if each is not bundle for member in each.members.values()]:
-        file.note(f"Of the archive, {quoted(bundle.name)} is read. Left out: {listed(others)}.")
+        file.note(f"Of the archive, {quoted(bundle.name)} is read. Left out: {all_quoted(others)}.")
     return read_bundle(file, bundle)
 
 
@@ -45,11 +44,11 @@ def _only_capture(found: list[Bundle]) -> Bundle:
         if each.main.suffix in CAPTURE_SUFFIXES and not lacks_samples(each.main) and not _is_prose(each)
     ]
     if not captures:
-        names = listed(each.name for each in found)
+        names = all_quoted(each.name for each in found)
         raise SourceError(f"the archive holds no whole capture, only {names}. Choose a file of samples.")
     if len(captures) > 1:
         raise SourceError(
-            f"the archive holds {len(captures)} captures: {listed(each.name for each in captures)}. "
+            f"the archive holds {len(captures)} captures: {all_quoted(each.name for each in captures)}. "
             "Unpack it, and open one of them, or those that are channels of one capture."
         )
     return captures[0]

@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acquisition.files.formats.nested import errors_about, listed, open_part
+from acquisition.files.formats.nested import errors_about, open_part
 from acquisition.files.formats.pscad import parts
 from acquisition.files.formats.text.body import Body
 from acquisition.files.formats.text.cells import Dialect
 from acquisition.files.formats.text.lines import TextFile
 from acquisition.files.meaning.labels import make_channels
 from acquisition.files.meaning.timeline import ArrayTable, TimeAxis, timed_contents
-from acquisition.files.reader import CaptureFile, Contents, check_channel_count, check_loadable
+from acquisition.files.reader import CaptureFile, Contents, all_quoted, check_channel_count, check_loadable
 from acquisition.source import Samples, SourceError
 
 _PER_OUTPUT = 10
@@ -46,8 +46,8 @@ def read(file: CaptureFile) -> Contents:
     if not outputs:
         raise SourceError("a PSCAD run also needs its _01.out. Put it in the same folder.")
     if lost := [entry.name for number in shares if number not in outputs for entry in shares[number]]:
-        endings = listed(f"_{number:02}.out" for number in shares if number not in outputs)
-        file.note(f"The run lacks {endings}, so these channels are left out: {listed(lost)}.")
+        endings = all_quoted(f"_{number:02}.out" for number in shares if number not in outputs)
+        file.note(f"The run lacks {endings}, so these channels are left out: {all_quoted(lost)}.")
     present = [entry for number in sorted(outputs) for entry in shares[number]]
     check_channel_count(len(present))
     check_loadable(sum(path.stat().st_size for path in outputs.values()) // 2)
@@ -59,7 +59,7 @@ def read(file: CaptureFile) -> Contents:
     table = _side_by_side(file, tables)
     channels, factors = make_channels(file, [e.name for e in present], [e.unit for e in present])
     if bare := [channel.name for channel in channels if not channel.unit and channel.name[0] in "VvEUIi"]:
-        file.note(f"The .inf gives no unit for {listed(bare)}. PSCAD's meters give kV and kA.")
+        file.note(f"The .inf gives no unit for {all_quoted(bare)}. PSCAD's meters give kV and kA.")
     table[1:] *= factors
     rows = ArrayTable(lambda first, stop: table[:, first:stop].copy(), table.shape[1], len(table))
     contents = timed_contents(file, rows, channels, TimeAxis(1.0))

@@ -7,11 +7,10 @@ from math import sqrt
 
 import numpy as np
 
-from acquisition.files.formats.nested import listed
 from acquisition.files.formats.sel.report import Report, read_report
 from acquisition.files.formats.sel.scaling import divided_by_root_two
 from acquisition.files.meaning.labels import make_channels
-from acquisition.files.reader import CaptureFile, Contents, even_blocks
+from acquisition.files.reader import CaptureFile, Contents, all_quoted, even_blocks
 from acquisition.notes import Note, cure
 from acquisition.source import Samples
 
@@ -32,13 +31,16 @@ def read(file: CaptureFile) -> Contents:
     ]
     channels, factors = make_channels(file, names, units)
     if bare := [names[k] for k in waves if not units[k]]:
-        file.note(f"The report gives no unit for {listed(bare)}. Many relays write kV.")
+        file.note(f"The report gives no unit for {all_quoted(bare)}. Many relays write kV.")
     if report.summary.get("PRIM_VAL", "").upper() in ("NO", "N"):
         file.note("The values are secondary ones, without the transformers' ratios.")
 
     factor = _settle_scaling(file, report, {names[k]: (report.samples[k], units[k]) for k in waves})
     if factor is None:
-        channels = tuple(replace(c, unit="") if k in waves else c for k, c in enumerate(channels))
+        channels = tuple(
+            replace(c, unit=f"{c.unit or 1} or {c.unit or 1}/√2") if k in waves else c
+            for k, c in enumerate(channels)
+        )
     samples = report.samples * factors
     samples[waves] *= factor or 1.0
     length, rate = samples.shape[1], _rate(file, report)

@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import NamedTuple
 from zipfile import ZipFile
 
-from acquisition.files.formats.nested import errors_about, listed, open_part, scratch_folder
+from acquisition.files.formats.nested import errors_about, open_part, scratch_folder
 from acquisition.files.formats.sheets.as_text import write_table
 from acquisition.files.formats.sheets.extent import check_extent
 from acquisition.files.formats.text import table
-from acquisition.files.reader import CaptureFile, Contents, damage_reported, quoted
+from acquisition.files.reader import CaptureFile, Contents, all_quoted, damage_reported, quoted
 from acquisition.notes import as_note
 from acquisition.source import SourceError
 
@@ -43,7 +43,7 @@ def read(file: CaptureFile) -> Contents:
     chosen = _choose(file, sheets)
     if others := [sheet.name for sheet in sheets if sheet is not chosen]:
         file.note(
-            f"The sheet {quoted(chosen.name)} is read. Left out: {listed(others)}. "
+            f"The sheet {quoted(chosen.name)} is read. Left out: {all_quoted(others)}. "
             "To read another, save it as a file of its own."
         )
     with errors_about(f"sheet {quoted(chosen.name)}"):

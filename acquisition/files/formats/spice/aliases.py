@@ -4,9 +4,8 @@ import re
 
 import numpy as np
 
-from acquisition.files.formats.nested import listed
 from acquisition.files.formats.spice.plots import Plot
-from acquisition.files.reader import MAX_CHANNELS, CaptureFile
+from acquisition.files.reader import MAX_CHANNELS, CaptureFile, all_quoted
 from acquisition.source import Samples
 
 _OHMS_LAW = re.compile(
@@ -31,7 +30,9 @@ def resistor_currents(file: CaptureFile, plot: Plot) -> dict[str, Terms]:
         else:
             left_out.append(name)
     if left_out:
-        file.note(f"These traces are formulas with no stored values, and are left out: {listed(left_out)}.")
+        file.note(
+            f"These traces are formulas with no stored values, and are left out: {all_quoted(left_out)}."
+        )
     return currents
 
 

@@ -2,13 +2,19 @@
 
 import numpy as np
 
-from acquisition.files.formats.nested import listed
 from acquisition.files.formats.spice.aliases import resistor_currents, with_currents
 from acquisition.files.formats.spice.plots import Plot, plots
 from acquisition.files.formats.text.lines import TextFile
 from acquisition.files.meaning.labels import make_channels
 from acquisition.files.meaning.timeline import ArrayTable, TimeAxis, timed_contents
-from acquisition.files.reader import CaptureFile, Contents, RowReader, check_channel_count, check_loadable
+from acquisition.files.reader import (
+    CaptureFile,
+    Contents,
+    RowReader,
+    all_quoted,
+    check_channel_count,
+    check_loadable,
+)
 from acquisition.source import Samples, SourceError
 
 
@@ -48,10 +54,12 @@ def _first_transient(text: TextFile) -> tuple[Plot, int]:
         others.append("an unfinished analysis")
     if chosen is None:
         raise SourceError(
-            f"it holds {listed(dict.fromkeys(others))}, not waveforms. Run a transient analysis (.tran)."
+            f"it holds {all_quoted(dict.fromkeys(others))}, not waveforms. Run a transient analysis (.tran)."
         )
     if others:
-        text.file.note(f"The first transient analysis is read. Left out: {listed(dict.fromkeys(others))}.")
+        text.file.note(
+            f"The first transient analysis is read. Left out: {all_quoted(dict.fromkeys(others))}."
+        )
     return chosen
 
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acquisition.files.formats.tdms.pauses import find_pauses
 from acquisition.files.formats.tdms.timing import Timing
+from acquisition.files.meaning.pauses import find_pauses
 from acquisition.source import Block, Samples
 
 

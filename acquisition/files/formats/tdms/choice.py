@@ -1,6 +1,5 @@
 """Which of a file's channels make up the capture."""
 
-import re
 from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -10,11 +9,9 @@ import numpy as np
 from acquisition.files.formats.tdms.alignment import Grid, Placement, Run, sample_total, shared_runs
 from acquisition.files.formats.tdms.slices import Stamp, slicer
 from acquisition.files.formats.tdms.timing import Timing, timing_of
-from acquisition.files.meaning.labels import seconds_in
-from acquisition.files.reader import CaptureFile, check_channel_count, quoted
+from acquisition.files.reader import CaptureFile, check_channel_count, listed, quoted
 from acquisition.source import SourceError
-
-_HERTZ = re.compile(r"\W*[kmg]?(hz|hertz)\W*", re.IGNORECASE)
+from acquisition.vocabulary.units import hertz_in, seconds_in
 
 
 class Choice(NamedTuple):
@@ -100,13 +97,13 @@ def _share_stamps(family: list[Any], timings: dict[str, Timing]) -> None:
 
 def _has_frequency_axis(column: Any) -> bool:
     unit, name = (str(column.properties.get(key, "")) for key in ("wf_xunit_string", "wf_xname"))
-    return bool(_HERTZ.fullmatch(unit)) or (name.lower().startswith("freq") and not seconds_in(unit))
+    return bool(hertz_in(unit)) or (name.lower().startswith("freq") and not seconds_in(unit))
 
 
 def _lists_frequencies(file: CaptureFile, tdms: Any, column: Any) -> bool:
     """Whether a group's first channel is the axis of a spectrum. A measured frequency does not keep rising."""
     unit = str(column.properties.get("unit_string", ""))
-    if column.dtype.kind == "M" or not (column.name.lower().startswith("freq") or _HERTZ.fullmatch(unit)):
+    if column.dtype.kind == "M" or not (column.name.lower().startswith("freq") or hertz_in(unit)):
         return False
     head = slicer(file, tdms, column)(0, min(len(column), 1000))
     return len(head) > 2 and bool(np.all(head[1:] > head[:-1]))
@@ -114,5 +111,4 @@ def _lists_frequencies(file: CaptureFile, tdms: Any, column: Any) -> bool:
 
 def _note_left_out(file: CaptureFile, reason: str, columns: list[Any]) -> None:
     if names := [f"{column.group_name}/{column.name}" for column in columns]:
-        listed = ", ".join(names[:5]) + (f" and {len(names) - 5} more" if len(names) > 5 else "")
-        file.note(f"Left out, as {reason}: {listed}.")
+        file.note(f"Left out, as {reason}: {listed(names)}.")

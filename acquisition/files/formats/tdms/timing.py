@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from acquisition.files.formats.tdms.slices import Stamp
-from acquisition.files.meaning.labels import seconds_in
 from acquisition.source import Samples
+from acquisition.vocabulary.units import seconds_in
 
 _NO_TIME = np.datetime64("1905-01-01")  # a relative waveform starts at LabVIEW's epoch, in 1904
 _SECOND = np.timedelta64(1, "s")

@@ -11,10 +11,10 @@ from nptdms.log import log_manager
 from acquisition.files.formats.tdms.alignment import Run, position_of, sample_total, spans, with_gaps
 from acquisition.files.formats.tdms.choice import Choice, choose
 from acquisition.files.formats.tdms.own_layout import read_recording
-from acquisition.files.formats.tdms.pauses import note_doubt
 from acquisition.files.formats.tdms.slices import Slicer, check_scaling, open_with_stamps, slicer
 from acquisition.files.meaning.clock import rate_from_step
 from acquisition.files.meaning.columns import array_contents
+from acquisition.files.meaning.pauses import note_doubt
 from acquisition.files.reader import CaptureFile, Contents, damage_reported, quoted
 from acquisition.source import Samples
 

@@ -12,6 +12,7 @@ from acquisition.source import SourceError
 _SEPARATORS = ("\t", ";", "|", ",", None)
 _SURE_RUN = 20  # so many like rows are the table, whatever follows
 _LOOKED_AT = 2000  # lines
+_NO_TABLE = "no table of numbers is in its first lines. Export the samples as CSV, one row each."
 
 
 @dataclass(frozen=True)
@@ -32,12 +33,12 @@ def find_layout(file: CaptureFile, lines: Sequence[str]) -> Layout:
         return Layout(dialect, 0, "".join(NUMBER if k % 6 in (3, 4) else TEXT for k in range(width)))
     run = _table_run(rows)
     if not run:
-        raise SourceError(
-            "no table of numbers is in its first lines. Export the samples as CSV, one row each."
-        )
+        raise SourceError(_NO_TABLE)
     width = Counter(len(rows[k]) for k in run).most_common(1)[0][0]
     later = [row for row in rows[run[0] : run[0] + 200] if len(row) == width and _is_like(row, rows[run[0]])]
     kinds = "".join(_column_kind(column) for column in zip(*later or [rows[run[0]]], strict=True))
+    if not {NUMBER, STAMP, DATE} & set(kinds):
+        raise SourceError(_NO_TABLE)
     first = _first_row(rows, run[0], kinds)
     if _numbers_the_columns(dialect.split(lines[first]), lines[first + 1 : first + 3]):
         first += 1

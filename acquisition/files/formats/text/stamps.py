@@ -41,10 +41,16 @@ class Stamps:
         self.dated = parts is not None
         self._origin = self._minute(match) if match else None
         self._minutes: dict[str, float] = {}
-        self.start_time: datetime | None = None
-        if match and parts and self._origin and not self.ambiguous:
-            start = self._origin + timedelta(seconds=_seconds(match["s"]))
-            self.start_time = start if match["zone"] else start.replace(tzinfo=None)
+        self._has_zone = bool(match and match["zone"])
+
+    def date_at(self, seconds: float | None) -> datetime | None:
+        if seconds is None or not (self.dated and self._origin) or self.ambiguous or not abs(seconds) < 1e9:
+            return None
+        try:
+            moment = self._origin + timedelta(seconds=float(seconds))
+        except OverflowError:
+            return None
+        return moment if self._has_zone else moment.replace(tzinfo=None)
 
     def seconds(self, cells: Iterable[str]) -> Samples:
         """NaN where a cell is no time."""

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import timedelta
 from functools import partial
+from itertools import islice
 from math import isnan
 
 import numpy as np
@@ -88,9 +88,8 @@ def read(file: CaptureFile) -> Contents:
         on_words=on_words,
     )
     contents = placed_contents(file, body, channels, roles, heading.rate)
-    if stamps and stamps.start_time:
-        late = first_rows.values[roles.fraction[0], 0] * roles.fraction[1] if roles.fraction else 0
-        contents.start_time = stamps.start_time + timedelta(seconds=float(np.nan_to_num(late)))
+    if stamps and first_rows.times is not None and len(first_rows.times):
+        contents.start_time = stamps.date_at(contents.first_time if by_clock else first_rows.times[0])
     return contents
 
 
@@ -141,20 +140,23 @@ def _find_stamps(file: CaptureFile, rows: Sequence[str], layout: Layout) -> tupl
     if STAMP not in layout.kinds:
         return [], None
     time = layout.kinds.index(STAMP)
-    kinds = layout.dialect.kinds
-    cells = layout.dialect.split(next((row for row in rows if kinds(row)[time : time + 1] == STAMP), ""))
+    stamped = (row for row in rows if layout.dialect.kinds(row)[time : time + 1] == STAMP)
+    first_rows = [layout.dialect.split(row) for row in islice(stamped, 17)] or [[]]
+    cells = first_rows[0]
     dated = (
         DATE in layout.kinds
         and len(cells) > max(time, layout.kinds.index(DATE))
         and " " not in cells[time][:11]
     )
     columns = [layout.kinds.index(DATE), time] if dated else [time]
-    first = " ".join(cells[k] for k in columns if k < len(cells))
-    stamps = Stamps(first)
-    if isnan(stamps.seconds([first])[0]):
+    written = [" ".join(cells[k] for k in columns if k < len(cells)) for cells in first_rows]
+    valid = sorted(stamp for stamp in written if not isnan(Stamps(stamp).seconds([stamp])[0]))
+    if not valid:
         raise SourceError(
-            f"{quoted(first)} is not a valid date and time. Write it as 2024-01-31 12:00:00.000."
+            f"{quoted(written[0])} is not a valid date and time. Write it as 2024-01-31 12:00:00.000."
         )
+    first = valid[len(valid) // 2]  # the very first may be stray
+    stamps = Stamps(first)
     if stamps.ambiguous:
         file.note(
             f"The order of day, month and year in {quoted(first)} is not clear, so no start time is given."

@@ -13,7 +13,7 @@ import pytest
 
 from acquisition import SourceError
 from acquisition.files import open_capture
-from tests.acquisition.files import samples
+from tests.acquisition.files import hdf5_samples, samples
 from tests.acquisition.files.samples import cff, comtrade, lvm, mains, spice, table
 
 ROUNDS = int(os.environ.get("NONSINE_MUTATIONS", 100))
@@ -61,6 +61,8 @@ PACKED = {
     "inside.ods": (samples.ods_members(SHEETS), "content.xml"),
 }
 SEEDS = {
+    "a.h5": hdf5_samples.hdf5(T),
+    "h.mat": hdf5_samples.matlab_73(hdf5_samples.simulink(T)),
     "units.csv": table("Model,X\nTime,U,I\nms,kV,A", T, "{ms:.1f},{v:.2f},{i:.3f}").encode(),
     "german.csv": table("Zeit;U (V);I (A)", T, "{t:.3f};{v:.2f};{i:.3f}").replace(".", ",").encode("utf-16"),
     "index.csv": table(

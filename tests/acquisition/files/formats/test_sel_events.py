@@ -55,7 +55,7 @@ def test_without_evidence_only_a_standard_report_is_scaled(saved, summary):
     assert "does not confirm" in loaded.said
     loaded = load(saved(report(fault(32), ROOT_TWO, summary, 32, marks={256: "*"}), "a.cev"))
     assert np.abs(loaded.samples[:2] - fault(32) / ROOT_TWO).max() <= 0.5
-    assert (loaded.units[:2], "half of the truth" in loaded.said) == (["", ""], True)
+    assert (loaded.units[:2], "half of the truth" in loaded.said) == (["A or A/√2", "V or V/√2"], True)
 
 
 def test_rate_follows_the_relay_and_the_signature_goes_before_the_ending(saved):

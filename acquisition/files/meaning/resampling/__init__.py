@@ -1,0 +1,1 @@
+"""Uneven rows on an even grid."""
