@@ -27,7 +27,7 @@ def meanings_of(channels: Sequence[Channel]) -> list[Meaning]:
     parts = [split_unit(name, names) for name in names]
     # In "L1 (V)" and "L1 (A)" the stems are equal, and each is still of a family of three.
     places = places_in([part.stem for part in parts])
-    stems = [part.stem.lower() for part in parts]
+    stems = [part.stem for part in parts]
     return [
         _with_stated_phase(_kind(channel.unit, stem, place, places, stems), place, channel.phase)
         for channel, stem, place in zip(channels, stems, places, strict=True)
@@ -41,9 +41,10 @@ def _kind(unit: str, stem: str, place: Place, places: Sequence[Place], stems: Se
         return base
     in_family = place.family and len({other.lines for other in places if other.family == place.family}) > 2
     named = (kind_in(" ".join(place.family)) if place.family and in_family else "") or kind_in(stem)
-    if named or unit or stem.startswith(_GENERIC):
+    if named or unit or stem.lower().startswith(_GENERIC):
         return named or base
     # One name that starts with V or I says little. Three phases do, and so do Vout and Iout.
+    stem, stems = stem.lower(), [other.lower() for other in stems]
     own = _SYMBOLS.get(stem[:1], "")
     has_partner = any(other[1:] == stem[1:] and _SYMBOLS.get(other[:1], own) != own for other in stems)
     return own if in_family or has_partner else ""

@@ -17,7 +17,7 @@ _LONGEST_NAME = 200
 _PROBE = re.compile(r"(?:[VI][a-z]?|[vi])\(([^()]+)\)")
 _BRACKETED = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]")
 _WORD = re.compile(r"(?:(?<![^\W_])|(?<=^CH\d))[^\W\d_]+(?![^\W_])")
-_GLUED = re.compile(r"(?:(?<=[a-z]{3})|(?<=\d))[kmuμ][VA]$")
+_GLUED = re.compile(r"(?:(?<=[a-z]{3})|(?<=\d))(?:[kmuμ][VA]|[KM][va]|(?:Kilo|Milli|Micro)[A-Za-z]+)$")
 _MARKED_END = re.compile(r"(?:/|,| in ) *([^/,]+)$")
 _ALSO_PARTS = re.compile(r"[Nghs]|(?i:vac|vdc)|[Vv]a")
 _OTHER_PHASES = {"a": "bc", "а": "вс", "в": "с", "v": "uw", "s": "rt"}
@@ -74,12 +74,15 @@ def _possible_units(name: str) -> Iterator[tuple[int, int, str, bool]]:
             yield match.start(), match.end(), unit, True
     if (end := _MARKED_END.search(name)) and (electrical_unit(end[1]) or multiple_of(end[1])):
         yield end.start(), end.end(), end[1], True
-    for word in reversed([*_WORD.finditer(name), *_GLUED.finditer(name)]):
+    words = [*_WORD.finditer(name), *_GLUED.finditer(name)]
+    # A lone A or V may well be a phase, so any longer word goes first.
+    for word in sorted(words[::-1], key=lambda word: len(word[0]) == 1):
         before, unit = name[: word.start()], word[0]
         is_last = not re.search(r"\w", re.sub(r"(?i)[ad]c$", "", name[word.end() :]))
         is_rating = re.search(r"(?<![^\W_])\d[\d.,]+[ _]?$", before) and re.fullmatch("(?i)k?[va]", unit)
         is_electrical = electrical_unit(unit) and (len(unit) > 1 or (is_last and not before.endswith("-")))
-        if not is_rating and (is_electrical or (is_last and before and _is_plain_unit(unit))):
+        is_symbol = not before and len(unit) == 2 and unit[0] == "u"  # uA is the voltage of phase A
+        if not (is_rating or is_symbol) and (is_electrical or (is_last and before and _is_plain_unit(unit))):
             yield word.start(), word.end(), unit, bool(re.fullmatch(r"CH\d", before))
     for match, unit in brackets:
         if match[2] and len(unit) > 1 and not unit.isdigit() and match.end() == len(name):
@@ -119,14 +122,14 @@ def _suits(stem: str, unit: str, marked: bool) -> bool:
         return True
     if re.fullmatch(r"(?i)volt[ai]?ge|[va][ad]c", unit):
         return False  # the quantity's name
-    if len(unit) == 1 or re.fullmatch("[un][av]", unit) or (unit[0] == "u" and not stem):
+    if len(unit) == 1 or re.fullmatch("[un][av]", unit):
         return kind == known[0] and unit != "uv"
     return True
 
 
 def kind_in(stem: str) -> str:
     """V or A. A word outranks a symbol, Ua outranks a lone I, and the first of equals wins."""
-    stem = stem.lower()
+    stem = re.sub("(?<=[a-z]{2})(?=[A-Z])", " ", stem).lower()
     for kind, words in _KIND_WORDS.items():
         if words.search(stem):
             return kind

@@ -13,12 +13,10 @@ _ALPHABETS = (
     ("red", "white", "blue"),
 )
 _LOOKALIKES = str.maketrans("авс", "abc")
-_JOINT = r"(?:[-_–/, ]|to(?![a-z]))*l?"
-_MARKS = [
-    (alphabet, re.compile(rf"(?=({one})(?:({_JOINT})({one}))?)"))
-    for alphabet in _ALPHABETS
-    for one in ["|".join(alphabet)]
-]
+_UNUSUAL = tuple("xyz")  # phases only if all three are there
+_MARKS = {alphabet: re.compile(f"(?=({'|'.join(alphabet)}))") for alphabet in (*_ALPHABETS, _UNUSUAL)}
+_LONGEST_STEM, _LONGEST_JOINT = 80, 16
+_INPUT = re.compile(r"(?:ch|channel|kanal|ai|in|input|n0*|col|column)[\W_]*$")
 _EDGE = r"(?:^|[\W_])"
 _AFTER_SYMBOL = re.compile(rf"{_EDGE}(?:[vui][\W_]?l?|l|(?:phase|line|ph|фаза)[\W_]*)$")
 _AFTER_WORD = re.compile(r"(?:volts?|voltage|current|spannung|strom)[\W_]*$")
@@ -40,27 +38,37 @@ class Place(NamedTuple):
 
 
 class _Mark(NamedTuple):
-    key: tuple[str, str, tuple[str, ...], int]
+    key: tuple[str, str, tuple[str, ...], str | None]
+    """What stands before and after, the alphabet, and what joins the two lines of a pair."""
     lines: str
     explicit: bool
 
 
 def places_in(stems: Sequence[str]) -> list[Place]:
     """For names without their units."""
-    stems = [stem.lower().translate(_LOOKALIKES) for stem in stems]
+    stems = [stem.lower().translate(_LOOKALIKES)[-_LONGEST_STEM:] for stem in stems]
     # Beside Voltage 13, Current 2 is in line 2. Otherwise it may be just the second input.
     digits_are_lines = any(re.search(r"(?<![0-9])[123][-_–l]*[123](?![0-9])", stem) for stem in stems)
     marks = [list(_marks(stem, digits_are_lines)) for stem in stems]
-    families = defaultdict(set)
-    for mark in (mark for own in marks for mark in own):
-        families[mark.key].add(frozenset(mark.lines))
+    families = defaultdict(list)
+    for mark in {mark for own in marks for mark in own}:
+        families[mark.key].append(mark.lines)
 
     def weight(mark: _Mark) -> tuple[int, bool, int, int]:
-        return len(families[mark.key]), mark.explicit, len(mark.lines), len(mark.key[2][0])
+        return (
+            len(set(map(frozenset, families[mark.key]))),
+            mark.explicit,
+            len(mark.lines),
+            len(mark.key[2][0]),
+        )
 
     places = []
     for own in marks:
-        best = max((m for m in own if m.explicit or len(families[m.key]) == 3), key=weight, default=None)
+        best = max(
+            (m for m in own if m.explicit or len(families[m.key]) == weight(m)[0] == 3),
+            key=weight,
+            default=None,
+        )
         places.append(Place(best.lines, best.key[:2], best.explicit) if best else Place())
     known = {place.family for place in places if place.family and len(place.lines) == 1}
     return [
@@ -84,24 +92,39 @@ def lines_stated(fields: Sequence[str]) -> list[str]:
 
 
 def _marks(stem: str, digits_are_lines: bool) -> Iterator[_Mark]:
-    for alphabet, pattern in _MARKS:
-        for match in pattern.finditer(stem):
-            before, first = stem[: match.start()], str(alphabet.index(match[1]) + 1)
-            by_letter, at_edge = match[1].isalpha(), bool(re.search(f"{_EDGE}$", before))
+    """Every way to read a line, or two, into a name."""
+    for alphabet, pattern in _MARKS.items():
+        found = [(*match.span(1), str(alphabet.index(match[1]) + 1)) for match in pattern.finditer(stem)]
+        usual = alphabet != _UNUSUAL
+        for start, end, line in found:
+            before, by_letter = stem[:start], stem[start].isalpha()
+            at_edge = bool(re.search(f"{_EDGE}$", before))
             led, worded = bool(_AFTER_SYMBOL.search(before)), bool(_AFTER_WORD.search(before))
-            after = stem[match.end(1) :]
-            named = led or (worded and (by_letter or digits_are_lines)) or (len(match[1]) > 1 and at_edge)
-            yield _Mark((before, after, alphabet, 1), first, named and bool(_ENDS.match(after)))
-            if match[3] and match[3] != match[1]:
-                after = stem[match.end(3) :]
-                # Channel 12 is one input, but 1-2 and AB lie between lines.
-                named = led or worded or (at_edge and (by_letter or bool(match[2].strip())))
-                is_symbol_and_phase = match[1] in "uv" and not led and not worded and match[2].strip("-–/")
-                lines = first + str(alphabet.index(match[3]) + 1)
-                if named and re.match(r"$|[\W_]", after) and not is_symbol_and_phase:
-                    yield _Mark(
-                        (before, after, alphabet, 2), lines, bool(before or match[2]) or match[1] not in "uv"
-                    )
+            named = led or (worded and (by_letter or digits_are_lines)) or (end - start > 1 and at_edge)
+            yield _Mark(
+                (before, stem[end:], alphabet, None), line, usual and named and bool(_ENDS.match(stem, end))
+            )
+            for second_start, second_end, other in found:
+                if other == line or not 0 <= second_start - end <= _LONGEST_JOINT:
+                    continue
+                joint, after = stem[end:second_start], stem[second_end:]
+                if not (joint or by_letter) and _INPUT.search(before):
+                    continue  # channel 12 is one input
+                # In U_V the first letter is a symbol, but U-V and 1-2 lie between lines.
+                stands_alone = at_edge and (
+                    bool(joint.strip("_ ")) or (by_letter and stem[start] not in "uv")
+                )
+                explicit = (
+                    (led or worded or stands_alone) and _joins(joint, before) and re.match(r"$|[\W_]", after)
+                )
+                yield _Mark((before, after, alphabet, joint), line + other, usual and bool(explicit))
+
+
+def _joins(joint: str, before: str) -> bool:
+    """Whether only marks stand between two lines, or a dash and the first one's lead, as in Va-Vb."""
+    words = re.sub(r"\bto\b|[\W_]", "", joint.replace("_", " "))
+    repeats = re.search(r"[-–>]|to", joint) and re.sub(r"[\W_]", "", before).endswith(words)
+    return words in ("", "l") or bool(repeats)
 
 
 def _beside_phases(stem: str, families: set[tuple[str, str]]) -> Place:

@@ -18,6 +18,7 @@ _RATE = re.compile(r"([kmg]?)(?:hz|hertz|sps|(?:1|sa?|samples?)(?:/| per )s(?:ec
 _OTHER = re.compile(
     r"[kMm]?(?:W|VA|var|VAr|Hz|Wh|Nm|N|Pa|[VA] ?rms|Ω)|Hertz|rpm|deg|rad|pu|p\.u\.|g|%|°.?|.+/s.*"
 )
+_UNCLEAR = re.compile(r"(?i:(adc )?(counts?|lsb|codes?|digits)|(deci|centi)(amp|volt)\w*)|[cd][VA]|UA")
 _MULTIPLE = re.compile(
     r"(?:[x×*] ?[0-9][0-9.,]*|10*|0[.,]0*1|1e[-+]?[0-9]+|10\^-?[0-9]+|1/10+) ?[x×*]? ?([^\W\d].*)"
     r"|(.+?) ?[x×*/] ?[0-9][0-9.,]*"
@@ -85,4 +86,7 @@ def is_other_unit(unit: str) -> bool:
 
 
 def is_known_unit(unit: str) -> bool:
-    return bool(electrical_unit(unit) or mega_or_milli(unit) or multiple_of(unit) or is_other_unit(unit))
+    is_electrical = (
+        electrical_unit(unit) or mega_or_milli(unit) or multiple_of(unit) or _UNCLEAR.fullmatch(unit)
+    )
+    return bool(is_electrical or is_other_unit(unit))

@@ -355,7 +355,7 @@ def test_three_voltages_are_held_against_their_samples(tmp_path, names, voltages
     assert power(path, **({"voltage": (1, 2, 3)} if reason else {})) == pytest.approx(truth)
 
 
-@pytest.mark.parametrize("name", ["I[10A]", "Current (pu)", "Clamp [counts]", "I (x10 A)"])
+@pytest.mark.parametrize("name", ["I[10A]", "Current (pu)", "Clamp [counts]", "Current (LSB)", "I (x10 A)"])
 def test_a_current_in_an_unclear_unit_is_asked_about(tmp_path, name):
     path = table(tmp_path, [("Time (s)", T), (name, I / 10), ("U[V]", V)])
     with pytest.raises(ChoiceNeeded, match="current"):
