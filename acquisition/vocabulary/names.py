@@ -76,7 +76,7 @@ def _possible_units(name: str) -> Iterator[tuple[int, int, str, bool]]:
         yield end.start(), end.end(), end[1], True
     words = [*_WORD.finditer(name), *_GLUED.finditer(name)]
     # A lone A or V may well be a phase, so any longer word goes first.
-    for word in sorted(words[::-1], key=lambda word: len(word[0]) == 1):
+    for word in sorted(words, key=lambda word: (len(word[0]) == 1, -word.start())):
         before, unit = name[: word.start()], word[0]
         is_last = not re.search(r"\w", re.sub(r"(?i)[ad]c$", "", name[word.end() :]))
         is_rating = re.search(r"(?<![^\W_])\d[\d.,]+[ _]?$", before) and re.fullmatch("(?i)k?[va]", unit)

@@ -77,7 +77,7 @@ def _library() -> ModuleType:
     except ImportError as error:
         raise SourceError(
             "an oscilloscope's own format needs the library RigolWFM. "
-            'Install it with: pip install "nonsine[scopes]". Or save the waveform as CSV.'
+            'Install nonsine with its extra "scopes", or run: pip install RigolWFM. Or save the waveform as CSV.'
         ) from error
 
 
