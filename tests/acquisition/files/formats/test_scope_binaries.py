@@ -89,5 +89,5 @@ def test_refusals(saved, name, content, cause):
 
 def test_without_the_extra(saved, monkeypatch):
     monkeypatch.setitem(sys.modules, "RigolWFM.wfm", None)
-    assert 'pip install "nonsine[scopes]"' in refusal(saved(lecroy(COUNTS, 1, 1e-4), "a.trc"))
+    assert 'extra "scopes", or run: pip install RigolWFM' in refusal(saved(lecroy(COUNTS, 1, 1e-4), "a.trc"))
     assert load(saved(table("Time,U,I", T), "a.bin")).info.rate == 10_000
