@@ -74,6 +74,8 @@ class Quantity:
     theory: str = ""
     name: str = ""
     """Once a theory has listed it, its key is made of place, theory and name."""
+    needs_whole_cycles: bool = False
+    """Parts of cycles are left out of its aggregate, if there are whole ones."""
 
 
 class Part(NamedTuple):

@@ -57,7 +57,12 @@ class Aggregate:
         """They add their samples, but no windows and no flags."""
         twin = self.copy()
         if self.count and leftovers.count:
-            twin._sums, twin._high = self._sums + leftovers._sums, np.fmax(self._high, leftovers._high)
+            known = catalogue.listing(self._wiring)
+            counts = np.array([not (self.cycles and known[key].needs_whole_cycles) for key in self.keys])
+            twin._sums, twin._high = (
+                self._sums + counts * leftovers._sums,
+                np.fmax(self._high, leftovers._high),
+            )
             twin.seconds += leftovers.seconds
         return twin
 

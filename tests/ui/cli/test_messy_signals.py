@@ -35,6 +35,12 @@ def three(I):
     return [lagging(120 * k, 325) for k in range(3)] + I
 
 
+def test_the_part_of_a_cycle_at_the_end_makes_no_dc(analyze):
+    v = SINE[:4100]
+    (row,), _ = analyze(capture(v, v / 26), "--interval", "all")
+    assert abs(v.mean()) > 1 and (row["V_dc"], row["I_dc"]) == approx((0, 0), abs=1e-4)
+
+
 def test_a_late_load_counts_in_every_summary(nonsine, analyze):
     v, i = SINE[:4000], SINE[:4000] / 26 * np.where(np.arange(4000) < 2100, 0.03, 1)
     I, P = np.sqrt(np.mean(i**2)), np.mean(v * i)
