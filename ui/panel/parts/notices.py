@@ -85,6 +85,7 @@ class Notices(QFrame):
         if snapshot and bench.mode == "now":
             hints += [
                 f"Amber numbers are {flag}: {REASONS[flag]}."
+                + " That was an earlier window, not this one." * (flag not in snapshot.flags)
                 for flag, at in self._flagged_at.items()
                 if now - at < _LINGER
             ]
