@@ -115,8 +115,9 @@ def _times_and_indices(
     def rises(k: int) -> bool:
         return mostly_rises([head[k]]) and mostly_rises([rows[k] for rows in later()])
 
-    for k, (name, unit) in enumerate(zip(names, columns.units, strict=True)):
-        stem, unit = split_unit(name, names).stem, unit or split_unit(name, names).unit
+    for k, (name, stated) in enumerate(zip(names, columns.units, strict=True)):
+        stem, unit_in_name = split_unit(name, names)
+        unit = stated or unit_in_name
         if electrical_unit(unit):
             continue
         if unit == "Sequence" or (is_index_name(name) and _counts(head[k])):

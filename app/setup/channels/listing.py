@@ -35,9 +35,9 @@ def find(info: StreamInfo, choice: str | int) -> int:
             lambda name: name.strip().casefold(),
             lambda name: split_unit(name, names).stem.casefold(),
         ):
-            folded = [fold(name) for name in names]
-            if folded.count(fold(choice)) == 1:
-                return folded.index(fold(choice))
+            folded, wanted = [fold(name) for name in names], fold(choice)
+            if folded.count(wanted) == 1:
+                return folded.index(wanted)
     if str(choice).strip().isdecimal() and 1 <= int(choice) <= len(names):
         return int(choice) - 1
     raise ChoiceNeeded(f"{info.name} has no channel {choice}.\n{listing(info)}")

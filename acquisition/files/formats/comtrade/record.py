@@ -9,6 +9,7 @@ from acquisition.files.formats.comtrade import pair
 from acquisition.files.formats.comtrade.config import Config, parse_config
 from acquisition.files.formats.comtrade.data import Data, read_data
 from acquisition.files.formats.comtrade.rates import several_rates
+from acquisition.files.formats.nested import open_part
 from acquisition.files.formats.text.lines import TextFile
 from acquisition.files.meaning.labels import make_channels
 from acquisition.files.meaning.timeline import ArrayTable, TimeAxis, timed_contents
@@ -95,7 +96,7 @@ def _partner(file: CaptureFile, suffix: str) -> CaptureFile:
         raise SourceError(
             f"a COMTRADE record also needs {file.path.stem}{suffix}. Put it in the same folder."
         )
-    return CaptureFile(path, file.resources, file.given_rate, file.notes)
+    return open_part(file, path)
 
 
 def _text_lines(file: CaptureFile, *, binary_tail: bool) -> tuple[list[str], int]:
