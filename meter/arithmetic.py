@@ -78,11 +78,16 @@ def ratio(value: float, divisor: float, scale: float = 0.0) -> float | None:
 
 
 def total(x_n: Reals) -> float:
-    return float(x_n.sum()) if x_n.ndim == 1 else _drawn(x_n.sum(axis=0))
+    return float(np.add.reduce(x_n)) if x_n.ndim == 1 else _drawn(x_n.sum(axis=0))
 
 
 def dot(a_n: Reals, b_n: Reals) -> float:
     return float(a_n.dot(b_n)) if a_n.ndim == 1 else _drawn(np.einsum("nd,nd->d", a_n, b_n))
+
+
+def rss(x_n: Reals) -> float:
+    """√Σ x_n²."""
+    return math.sqrt(x_n.dot(x_n)) if x_n.ndim == 1 else root(dot(x_n, x_n))
 
 
 def power(V_n: Phasors, I_n: Phasors) -> complex:
@@ -92,7 +97,7 @@ def power(V_n: Phasors, I_n: Phasors) -> complex:
 
 def squared(X_n: Phasors) -> float:
     """Σ |X_n|²."""
-    return power(X_n, X_n).real
+    return float(np.vdot(X_n, X_n).real) if X_n.ndim == 1 else power(X_n, X_n).real
 
 
 def which(holds_n: Mask) -> NDArray[np.intp]:

@@ -1,7 +1,8 @@
 """Which theories and quantities a reading has, and under which keys."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
-from fnmatch import fnmatchcase
+from fnmatch import translate
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
@@ -72,8 +73,8 @@ def quantities(wiring: str = "1p2w", srf: bool = False) -> dict[str, Quantity]:
 
 def matching(keys: Iterable[str], pattern: str) -> list[str]:
     """A pattern is a key, a theory or a phase, with * as a wildcard; without a phase it means every phase."""
-    forms = [place + pattern + end for place in Place for end in ("", ".*")]
-    return [key for key in keys if any(fnmatchcase(key, form) for form in forms)]
+    forms = [translate(place + pattern + end) for place in Place for end in ("", ".*")]
+    return list(filter(re.compile("|".join(forms)).match, keys))
 
 
 def narrowed(wiring: str, settings: Settings, patterns: Sequence[str]) -> Settings:

@@ -5,9 +5,10 @@ from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from meter import catalogue
 from meter.arrays import Reals
@@ -188,9 +189,13 @@ def _numbered(kind: str, count: int) -> list[str]:
     return [kind] if count == 1 else [f"{kind}{k + 1}" for k in range(count)]
 
 
+def _as_rows(samples: ArrayLike | None) -> NDArray[Any] | None:
+    return None if samples is None else np.array(samples, copy=None, ndmin=2)
+
+
 def _stack(voltage: ArrayLike | None, current: ArrayLike | None) -> tuple[Reals, tuple[int, int]]:
     """A copy of all rows, and how many are voltages and currents."""
-    given = [None if x is None else np.atleast_2d(np.asarray(x)) for x in (voltage, current)]
+    given = _as_rows(voltage), _as_rows(current)
     voltages, currents = (0 if x is None else len(x) for x in given)
     arrays = [x for x in given if x is not None and len(x)] or [np.empty((0, 0))]
     if any(x.ndim != 2 or x.shape[1] != arrays[0].shape[1] for x in arrays):
@@ -210,7 +215,7 @@ def measure(
 ) -> Table:
     """Meter whole arrays, a row for each channel."""
     settings = settings or Settings()
-    given = [None if x is None else np.atleast_2d(np.asarray(x)) for x in (voltage, current)]
+    given = _as_rows(voltage), _as_rows(current)
     length = max((x.shape[-1] for x in given if x is not None), default=0)
     channels = sum(len(x) for x in given if x is not None)
     thinning = thinning_for(rate, length, channels, settings) if 0 < rate < math.inf else 1

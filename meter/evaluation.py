@@ -1,6 +1,7 @@
 """From a cut of the stream to the value of every key."""
 
 import copy
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
@@ -48,11 +49,14 @@ class Evaluator:
         self._unmeasurable_unlocked = self._unmeasurable | dict.fromkeys(
             key for key, each in listed.items() if conditioner.turns_voltages and "V" in each.needs
         )
+        keys: dict[tuple[Place, str], dict[str, str]] = defaultdict(dict)
+        for key, each in listed.items():
+            keys[each.place, each.theory][each.name] = key
         self._groups = [
-            (place, theory, {each.name: each.key for each in theory.listed(place)})
+            (place, theory, keys[place, theory.name])
             for place, theory in catalogue.groups(wiring.kind, settings)
         ]
-        self._change_keys = [[each.key for each in steadiness.THEORY.listed(place)] for place in self._places]
+        self._change_keys = [list(keys[place, steadiness.THEORY.name].values()) for place in self._places]
         self._unlocked_steps = [
             _Step(place, theory.from_samples, keys)
             for place, theory, keys in self._groups

@@ -72,10 +72,11 @@ class Run:
         for block in self._blocks:
             low, high = max(first, at), min(end, at + block.shape[1])
             if low < high:
-                for taken, channel in zip(samples[:, low - first : high - first], channels, strict=True):
+                given, taken = block[:, low - at : high - at], samples[:, low - first : high - first]
+                for k, channel in enumerate(channels):
                     (row, factor), *others = channel.factors.items()
-                    np.multiply(block[row, low - at : high - at], factor, out=taken)
+                    taken[k] = given[row] if factor == 1 else factor * given[row]
                     for row, factor in others:
-                        taken += factor * block[row, low - at : high - at]
+                        taken[k] += factor * given[row]
             at += block.shape[1]
         return samples

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from meter.arithmetic import dot, hypot, root, share
+from meter.arithmetic import dot, hypot, root, rss, share
 from meter.arrays import Mask
 from meter.quantity import Part, Quantity, Theory, Values
 from meter.theories.phase import Band, Phase
@@ -28,7 +28,7 @@ def _side(p: Phase, lines: Mask, absent: Band) -> Side:
     G = share(P, u2 * (of_lines > 0))
     scattered = I_p_n - G * V_n
     I_s = root(dot(scattered, scattered) + absent.residual(G))
-    return Side(P, G, root(u2), I_s, root(dot(I_q_n, I_q_n)))
+    return Side(P, G, root(u2), I_s, rss(I_q_n))
 
 
 def _sides(p: Phase) -> tuple[Mask, Side, Side]:

@@ -2,7 +2,20 @@
 
 from dataclasses import replace
 
-from meter.arithmetic import always, cos, degrees, hypot, larger, norm, only_if, ratio, root, share, squared
+import numpy as np
+
+from meter.arithmetic import (
+    always,
+    cos,
+    degrees,
+    hypot,
+    larger,
+    norm,
+    only_if,
+    ratio,
+    rss,
+    share,
+)
 from meter.quantity import Parts, Quantity, Theory, Values
 from meter.theories.phase import Phase
 from meter.theories.system import System
@@ -41,10 +54,10 @@ def from_lines(p: Phase) -> Values:
     has_V, has_I = has_fundamental(p, "V"), has_fundamental(p, "I")
     values = _displacement(p.S_1, has_V & has_I)
     places = p.window.whole_orders(2, p.settings.thd_order)
-    h, V_h, I_h = p.window.orders[places], *(p.window.lines[row, places] for row in p.rows)
-    if not len(h):
+    if not len(h := p.window.orders[places]):
         return values
-    THV, THC, above = (root(squared(x)) for x in (V_h, I_h, h * I_h))
+    V_h, I_h = np.abs(p.window.lines[p.rows[0], places]), np.abs(p.window.lines[p.rows[1], places])
+    THV, THC, above = rss(V_h), rss(I_h), rss(h * I_h)
     V_1, I_1 = abs(p.V_1), abs(p.I_1)
     I_eddy = hypot(I_1, above)
     return values | {

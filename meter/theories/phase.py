@@ -13,6 +13,7 @@ from meter.arithmetic import (
     larger,
     power,
     root,
+    rss,
     share,
     squared,
     which,
@@ -55,7 +56,7 @@ def fit_shape(I_q: Reals, shape: Reals) -> tuple[float, float, float]:
     size = dot(shape, shape)
     B = share(dot(shape, I_q), size)
     left = I_q - B * shape
-    return B, B * root(size), root(dot(left, left))
+    return B, B * root(size), rss(left)
 
 
 class Phase:
@@ -121,11 +122,10 @@ class Phase:
 
     def _split_current(self) -> None:
         self.B_e1, I_qc, I_ss = fit_shape(self.I_q_n, self.n * self.V_n)
-        scattered = self.I_p_n - self.G_e * self.V_n
         self.five = FiveCurrents(
             I_a=abs(self.G_e) * self.V,
             I_qc=I_qc,
-            I_s=root(dot(scattered, scattered)),
+            I_s=rss(self.I_p_n - self.G_e * self.V_n),
             I_ss=I_ss,
             I_h=root(self.absent.residual(self.G_e)),
         )

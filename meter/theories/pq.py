@@ -22,7 +22,10 @@ _CLARKE_OF_BOTH = np.kron(np.eye(2), _CLARKE)
 
 def _powers(alpha_beta: Reals) -> tuple[Reals, Reals]:
     v_alpha, v_beta, i_alpha, i_beta = alpha_beta
-    return v_alpha * i_alpha + v_beta * i_beta, v_beta * i_alpha - v_alpha * i_beta
+    p, q = v_alpha * i_alpha, v_beta * i_alpha
+    p += v_beta * i_beta
+    q -= v_alpha * i_beta
+    return p, q
 
 
 def instantaneous_powers(samples: Reals) -> tuple[Reals, Reals]:
@@ -33,7 +36,9 @@ def instantaneous_powers(samples: Reals) -> tuple[Reals, Reals]:
 def _oscillations(window: Window, p_mean: float, q_mean: float) -> tuple[float, float]:
     if not window.would_alias:
         p, q = instantaneous_powers(window.samples)
-        return window.rms(p - p_mean), window.rms(q - q_mean)
+        p -= p_mean
+        q -= q_mean
+        return window.rms(p), window.rms(q)
     # p² has four times the bandwidth of v.
     alpha_beta, covered = window.resampled(_CLARKE_OF_BOTH)
     p, q = entries(np.var(_powers(alpha_beta), axis=-1), 1)

@@ -145,11 +145,11 @@ class WindowClock:
             samples = short_record.extend(run, found.period, backlog.first - first, max(end - backlog.end, 0))
         else:
             samples = backlog.take(first, end)
-        cut = Cut(samples[:, : end - first], self._edge.weights(start, length), first, start, length)
+        samples, weights = samples[:, : end - first], self._edge.weights(start, length)
         if not found:
-            return cut
+            return Cut(samples, weights, first, start, length)
         short = length < 0.999 * self._window_length(found.period) and self._backlog is None
-        return replace(cut, cycles=found.cycles, locked_to=found.reference.name, short=short)
+        return Cut(samples, weights, first, start, length, found.cycles, found.reference.name, short)
 
     def _end_of_run(self, backlog: Backlog) -> Iterator[Cut]:
         """What no window has taken. Less than a cycle of a locked signal would make a wrong reading."""

@@ -1,7 +1,9 @@
 """Follow a fundamental exactly, from a guess. Periods are in samples."""
 
+import cmath
 import math
 from collections.abc import Callable
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +15,8 @@ from meter.windows.weights import Edge
 SHORTEST_PERIOD = 4.0
 NEAR = 1.25
 """The factor by which a fundamental may lie off the one that the user named."""
-_NEIGHBOURS = np.array([-1.0, 0.0, 1.0])
+_Lines = tuple[complex, complex, complex]
+"""The fundamental's, between its two neighbours."""
 
 
 class Tone(NamedTuple):
@@ -25,7 +28,7 @@ class Tone(NamedTuple):
     beside: float
     """The power of the two lines beside it, over its own."""
     variances: list[float]
-    """Of each cycle."""
+    """Of each cycle, taken as a whole number of samples."""
     mean_square: float
 
     @property
@@ -71,7 +74,7 @@ def follow(
         signal = take(first, end)
         lines = _lines_around(signal, edge.weights(start, length), start - first, length, cycles)
         slope = curvature = 0j
-        for below, centre, above in lines.tolist():
+        for below, centre, above in lines:
             bend = 2 * centre - below - above
             slope += (below - above) * bend.conjugate()
             curvature += abs(bend) ** 2
@@ -85,8 +88,9 @@ def follow(
             return None
         # The imaginary part is pure scatter: a step of its size leaves nothing worth another.
         if abs(offset.real) < max(1e-11 * cycles, min(5 * abs(offset.imag), 1e-4 * cycles, 0.01)):
-            tone = _tone_from_lines(signal, start - first, cycles, length, lines)
-            return tone._replace(period=period) if in_range(period, rate) else None
+            if not in_range(period, rate):
+                return None
+            return _tone_from_lines(signal, start - first, cycles, period, length, lines)
     return None
 
 
@@ -96,37 +100,48 @@ def tone_at(take: Callable[[int, int], Reals], start: float, cycles: int, period
     first, end = edge.span(start, length)
     signal = take(first, end)
     lines = _lines_around(signal, edge.weights(start, length), start - first, length, cycles)
-    return _tone_from_lines(signal, start - first, cycles, length, lines)
+    return _tone_from_lines(signal, start - first, cycles, period, length, lines)
 
 
 def tone_in(signal: Reals, start: float, cycles: int, period: float, square: float, beside: float) -> Tone:
-    bounds = np.minimum(np.rint(start + period * np.arange(cycles + 1)).astype(np.intp), signal.shape[1])
-    signal, counts = signal[:, : bounds[-1]], np.diff(bounds)
-    squares = np.add.reduceat(np.einsum("kn,kn->n", signal, signal), bounds[:-1]) / counts
-    means = np.add.reduceat(signal, bounds[:-1], axis=1) / counts
-    variances = squares - np.einsum("kc,kc->c", means, means)
-    return Tone(period, cycles, square, beside, variances.tolist(), float(squares.sum()) / cycles)
+    first = round(start)
+    size = min(round(period), (signal.shape[1] - first) // cycles)
+    parts = signal[:, first : first + cycles * size].reshape(-1, cycles, size)
+    sums = np.add.reduce(parts, axis=2).T
+    squares = np.add.reduce(np.vecdot(parts, parts)).tolist()
+    variances = [(a - b / size) / size for a, b in zip(squares, np.vecdot(sums, sums).tolist(), strict=True)]
+    return Tone(period, cycles, square, beside, variances, sum(squares) / (cycles * size))
 
 
-def _tone_from_lines(signal: Reals, start: float, cycles: int, length: float, lines: Phasors) -> Tone:
-    below, centre, above = (np.abs(lines) ** 2).sum(axis=0).tolist()
-    return tone_in(
-        signal,
-        start,
-        cycles,
-        length / cycles,
-        2 * centre / length**2,
-        (below + above) / centre if centre else math.inf,
-    )
+def _tone_from_lines(
+    signal: Reals, start: float, cycles: int, period: float, length: float, lines: list[_Lines]
+) -> Tone:
+    own = others = 0.0
+    for below, centre, above in lines:
+        own += abs(centre) ** 2
+        others += abs(below) ** 2 + abs(above) ** 2
+    return tone_in(signal, start, cycles, period, 2 * own / length**2, others / own if own else math.inf)
 
 
-def _lines_around(signal: Reals, weights: Reals, start: float, length: float, cycles: int) -> Phasors:
-    """Lines cycles − 1, cycles and cycles + 1. Summing by rows and columns needs only 2·√size exponentials."""
+def _lines_around(signal: Reals, weights: Reals, start: float, length: float, cycles: int) -> list[_Lines]:
+    """Of each row, with a turn that all share. Summing by rows and columns needs only 2·√size exponentials."""
     rows, size = signal.shape
     side = math.isqrt(size) + 1
-    square = np.zeros((rows, side * side))
+    square = np.empty((rows, side * side))
     np.multiply(signal, weights, out=square[:, :size])
-    steps = np.arange(side)[:, None]
-    turn = (cycles + _NEIGHBOURS) * (-2j * math.pi / length)
-    within = square.reshape(rows, side, side) @ np.exp(steps * turn).view(np.float64)
-    return np.asarray((within.view(np.complex128) * np.exp((steps * side - start) * turn)).sum(axis=1))
+    square[:, size:] = 0
+    turns = np.exp(_exponents(side, cycles) * (1 / length))
+    within = (square.reshape(rows, side, side) @ turns[:side].view(np.float64)).view(np.complex128)
+    to_start = cmath.rect(1, 2 * math.pi * start / length)
+    return [
+        (below / to_start, centre, above * to_start)
+        for below, centre, above in np.vecdot(turns[side:].T, within.mT).tolist()
+    ]
+
+
+@lru_cache(maxsize=8)
+def _exponents(side: int, cycles: int) -> Phasors:
+    """Times the length: backwards along a row of the square, and then forwards down a column."""
+    steps = np.arange(side)
+    lines = np.arange(cycles - 1, cycles + 2)
+    return (2j * math.pi * np.outer(np.append(-steps, side * steps), lines)).astype(np.complex128)

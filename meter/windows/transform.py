@@ -9,6 +9,7 @@ from functools import cache, lru_cache
 
 import numpy as np
 from numpy.polynomial import chebyshev
+from numpy.typing import NDArray
 from scipy import fft
 from scipy.sparse import csr_array
 from scipy.special import i0
@@ -23,13 +24,16 @@ _DEGREE = 15
 
 def analyse(samples: Reals, length: float, count: int) -> Phasors:
     """Σ x[m]·exp(−j2πk·(m − middle)/length) for each row and each k below `count`; middle is size // 2."""
-    factor = int(length / (4 * max(count, _WIDTH)))
-    if factor < 2:
+    block = int(_HALF * length / (4 * max(count, _WIDTH)))
+    if block < 2 * _HALF:
         return _analyse_directly(samples, length, count)
+    block -= block % (
+        1 << (block.bit_length() - 5)
+    )  # few sizes, so that a drifting length finds its filter cached
+    factor = block / _HALF
     # The lines fill only the bottom of the band: filter, thin out, and undo the filter's droop.
-    lines = _analyse_directly(_decimate(samples, factor), length / factor, count)
-    lines *= 1 / _kernel_transform(np.arange(count, dtype=np.float64) * (factor / length))
-    return lines
+    droop = _kernel_transform(_line_numbers(count), factor / length)
+    return _analyse_directly(_decimate(samples, block), length / factor, count, 1 / droop)
 
 
 def synthesise(lines: Phasors, length: float, size: int) -> Reals:
@@ -47,7 +51,7 @@ def synthesise(lines: Phasors, length: float, size: int) -> Reals:
     return samples
 
 
-def _analyse_directly(samples: Reals, length: float, count: int) -> Phasors:
+def _analyse_directly(samples: Reals, length: float, count: int, gains: Reals | float = 1.0) -> Phasors:
     rows, size = samples.shape
     grid = _grid_size(size)
     middle = size // 2
@@ -55,54 +59,60 @@ def _analyse_directly(samples: Reals, length: float, count: int) -> Phasors:
     wrapped = np.zeros((rows, grid))
     np.multiply(samples[:, middle:], inverse[middle:size], out=wrapped[:, : size - middle])
     np.multiply(samples[:, :middle], inverse[:middle], out=wrapped[:, grid - middle :])
-    spectrum = fft.rfft(wrapped)
-    interpolator = _interpolator(grid / length, count)
-    bins = np.empty((interpolator.shape[1], rows), dtype=np.complex128)
-    bins[_HALF:] = spectrum[:, : len(bins) - _HALF].T
-    bins[:_HALF] = bins[_WIDTH:_HALF:-1].conj()
+    spectrum = np.ascontiguousarray(fft.rfft(wrapped.T, axis=0))
+    interpolator = _interpolator(grid / length, count, gains)
+    bins = np.concatenate([spectrum[_HALF:0:-1].conj(), spectrum[: interpolator.shape[1] - _HALF]])
     lines = interpolator @ bins.view(np.float64)
     return np.ascontiguousarray(lines.view(np.complex128).T)
 
 
-def _decimate(samples: Reals, factor: int) -> Reals:
-    """Filter with the stretched kernel and keep every `factor`-th sample, the middle one among them."""
+def _decimate(samples: Reals, block: int) -> Reals:
+    """Filter with the stretched kernel and keep eight values of each block. The middle stays the middle."""
     rows, size = samples.shape
-    block = _WIDTH * factor
-    middle = size // 2
-    blocks_per_side = math.ceil((middle + 1) / block)
-    padded = np.zeros((rows, 2 * blocks_per_side * block))
-    left = blocks_per_side * block - middle
-    padded[:, left : left + size] = samples
-    shares = padded.reshape(rows, -1, block) @ _block_filter(factor)
-    thinned = np.zeros((rows, 2 * blocks_per_side + 1, _WIDTH))
-    thinned[:, :-1] = shares[:, :, :_WIDTH]
-    thinned[:, 1:] += shares[:, :, _WIDTH:]
-    return thinned.reshape(rows, -1)
+    taps = _block_filter(block)
+    per_side, head = divmod(size // 2, block)
+    end = head + 2 * per_side * block
+    # What each block adds to the values of the one before, to its own, and to those of the next.
+    shares = np.zeros((rows, 3 * _HALF, 2 * per_side + 6))
+    shares[..., 2] = samples[:, :head] @ taps[block - head :]
+    np.matmul(taps.T, samples[:, head:end].reshape(rows, -1, block).mT, out=shares[..., 3:-3])
+    shares[..., -3] = samples[:, end:] @ taps[: size - end]
+    thinned = shares[:, :_HALF, 2:] + shares[:, _HALF:_WIDTH, 1:-1]
+    thinned += shares[:, _WIDTH:, :-2]
+    return thinned.mT.reshape(rows, -1)
 
 
-def _interpolator(spacing: float, count: int) -> "csr_array[np.float64]":
+def _interpolator(spacing: float, count: int, gains: Reals | float = 1.0) -> "csr_array[np.float64]":
     """The matrix from FFT bins, the first being bin −8, to `count` lines that lie `spacing` bins apart."""
-    places = np.arange(count) * spacing
-    whole = places.astype(np.int32)
+    places = _line_numbers(count) * spacing
+    whole = places.astype(np.intp)
     powers = np.empty((_DEGREE + 1, count))
-    powers[0] = 1
-    powers[1] = 2 * (places - whole) - 1
+    powers[0] = gains
+    step = places - whole - 0.5
     for known in (1, 2, 4, 8):
-        more = min(known, _DEGREE - known)
-        np.multiply(powers[1 : more + 1], powers[known], out=powers[known + 1 : known + more + 1])
+        np.multiply(powers[:known], step, out=powers[known : 2 * known])
+        step *= step
     # Filling in a copy skips SciPy's checks, which take as long as the product itself.
     matrix: csr_array[np.float64] = object.__new__(csr_array)
-    vars(matrix).update(vars(_blank_matrix(count, int(whole[-1]) + _WIDTH + 1)))
+    blank, taps = _blank_matrix(count, whole.item(-1) + _WIDTH + 1)
+    vars(matrix).update(vars(blank))
     matrix.data = (powers.T @ _kernel_polynomials()).ravel()
-    matrix.indices = matrix.indices + whole.repeat(_WIDTH)
+    matrix.indices = taps.take(whole, axis=0).ravel()
     return matrix
 
 
 @lru_cache(maxsize=16)
-def _blank_matrix(count: int, bins: int) -> "csr_array[np.float64]":
-    taps = np.tile(np.arange(1, _WIDTH + 1, dtype=np.int32), count)
+def _blank_matrix(count: int, bins: int) -> "tuple[csr_array[np.float64], NDArray[np.int32]]":
+    """With the columns of a line that lies just above each bin."""
+    taps = np.add.outer(np.arange(bins - _WIDTH), np.arange(1, _WIDTH + 1)).astype(np.int32)
     row_starts = np.arange(0, (count + 1) * _WIDTH, _WIDTH, dtype=np.int32)
-    return csr_array((np.zeros(len(taps)), taps, row_starts), shape=(count, bins))
+    entries = np.zeros(count * _WIDTH), np.tile(taps[0], count), row_starts
+    return csr_array(entries, shape=(count, bins)), taps
+
+
+@lru_cache(maxsize=4)
+def _line_numbers(count: int) -> Reals:
+    return np.arange(count, dtype=np.float64)
 
 
 def _grid_size(size: int) -> int:
@@ -114,25 +124,27 @@ def _kernel(offset: Reals) -> Reals:
     return np.asarray((i0(_BETA * np.sqrt(inside)) - 1) * math.exp(-_BETA))
 
 
-def _kernel_transform(frequency: Reals) -> Reals:
-    root = np.sqrt(_BETA**2 - (math.pi * _WIDTH * frequency) ** 2)
+def _kernel_transform(steps: Reals, frequency: float) -> Reals:
+    """At these multiples of a frequency."""
+    root = np.sqrt(_BETA**2 - (math.pi * _WIDTH * frequency * steps) ** 2)
     return np.asarray(_HALF * np.exp(root - _BETA) / root)
 
 
 @cache
 def _kernel_polynomials() -> Reals:
-    """Each tap's weight as a polynomial in the line's place between two bins, from −1 to 1."""
+    """Each tap's weight as a polynomial in the line's place between two bins, from −½ to ½."""
     nodes = chebyshev.chebpts1(64)
     offsets = (nodes[:, None] + 1) / 2 - np.arange(1 - _HALF, _HALF + 1)
     fitted = chebyshev.chebfit(nodes, _kernel(offsets), _DEGREE)
-    return np.column_stack([chebyshev.cheb2poly(tap) for tap in fitted.T]).astype(np.float64)
+    polynomials = np.column_stack([chebyshev.cheb2poly(tap) for tap in fitted.T]).astype(np.float64)
+    return np.ldexp(polynomials, np.arange(_DEGREE + 1)[:, None])
 
 
 @lru_cache(maxsize=8)
 def _taper_inverse(grid: int) -> Reals:
-    return 1 / _kernel_transform(np.arange(-(grid // 4), grid // 4 + 1) / grid)
+    return 1 / _kernel_transform(np.arange(-(grid // 4), grid // 4 + 1.0), 1 / grid)
 
 
 @lru_cache(maxsize=8)
-def _block_filter(factor: int) -> Reals:
-    return _kernel(np.arange(_WIDTH * factor)[:, None] / factor - np.arange(-_HALF, _WIDTH + _HALF))
+def _block_filter(block: int) -> Reals:
+    return _kernel(np.arange(block)[:, None] * _HALF / block - np.arange(-_HALF, _WIDTH))

@@ -34,7 +34,8 @@ class Edge:
         """One weight for each sample of `span`; they sum to `length`."""
         first, end = self.span(start, length)
         count = len(self._steps)
-        weights = np.ones(end - first)
+        weights = np.empty(end - first)
+        weights.fill(1)
         weights[:count] = ndtr(self._steps + (first - start) / self.sigma)
         weights[-count:] -= ndtr(self._steps + (end - count - start - length) / self.sigma)
         return weights

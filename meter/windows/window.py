@@ -15,6 +15,7 @@ from meter.windows.cut import NOMINAL_FREQUENCY, Cut, extremes
 
 _ROUNDING = 1e-13
 _CANCELLED = 1e-4  # of a sum of squares; what is left below that has too few digits
+_MANY_VALUES = 30_000  # from here on, it pays to work out only half of a symmetric matrix
 HIGHEST_SHARE_OF_RATE = 0.45
 
 
@@ -37,6 +38,28 @@ def _orders(count: int, cycles: int) -> Reals:
     return np.arange(count) / cycles
 
 
+def _products(weighted: Reals, samples: Reals) -> Reals:
+    rows, size = samples.shape
+    if rows * size < _MANY_VALUES:
+        return np.asarray(np.vecdot(weighted[:, None], samples))
+    products = np.empty((rows, rows))
+    for k in range(rows):
+        products[k, k:] = products[k:, k] = samples[k:] @ weighted[k]
+    return products
+
+
+def _envelopes(around: Phasors) -> Phasors:
+    """What the lines around a fundamental add to it, at some times within the window."""
+    half = around.shape[1] // 2
+    return np.fft.fft(around * (np.arange(2 * half + 1) != half), 8 * half)
+
+
+@lru_cache(maxsize=4)
+def _envelopes_of_each_line(half: int) -> Phasors:
+    """For a few lines, a product with these is quicker than an FFT."""
+    return _envelopes(np.eye(2 * half + 1, dtype=np.complex128))
+
+
 class Window:
     """Rows are the phase voltages, the line currents, and the neutral current if it is measured.
 
@@ -54,21 +77,22 @@ class Window:
         self.phases = wiring.phases
         self.frequency = cut.cycles * rate / cut.length
         weighted = samples * self.weights
-        self.means: list[float] = samples.dot(self.weights).tolist()
+        self.means: list[float] = np.vecdot(samples, self.weights).tolist()
         low, high = cut.extremes if samples is cut.samples else extremes(samples[:, self.inside])
         self.peaks: list[float] = [max(top, -bottom) for bottom, top in zip(low, high, strict=True)]
-        self.products: Reals = np.vecdot(weighted[:, None], samples)
+        self.products: Reals = _products(weighted, samples)
         """The mean of each row times each row."""
         if detail:
             self.products += detail.products
             self.peaks = (self.peaks + detail.peaks).tolist()
+        self.squares: list[float] = self.products.diagonal().tolist()
         if cut.cycles:
             self._analyse(weighted, line_count(cut, rate, max_order))
 
     def _analyse(self, weighted: Reals, count: int) -> None:
         self.lines: Phasors = transform.analyse(weighted, self.length, count)
         """Rms phasors; line k is order k / cycles. Angles refer to the middle sample."""
-        self.lines[:, 1:] *= math.sqrt(2)
+        self.lines *= math.sqrt(2)
         self.lines[:, 0] = self.means
         if self.detail:  # the mean of a block reads each line a little low
             turns = np.arange(count) / self.length
@@ -84,8 +108,9 @@ class Window:
         parts[:, place] = at
         self.rest: Reals = self.products - self.fundamental - others
         """The share of `products` that no line covers."""
-        real = self.rest.diagonal() > _ROUNDING * self.products.diagonal()
-        self.rest *= real & real[:, None]
+        for row, square in enumerate(self.squares):
+            if not self.rest.item(row, row) > _ROUNDING * square:
+                self.rest[row] = self.rest[:, row] = 0
         self.harmonic: Reals = others + self.rest
         """The share of `products` that is not the fundamental's."""
 
@@ -110,18 +135,14 @@ class Window:
         return list((np.median(np.abs(self.lines[:, idle]), axis=1) / math.sqrt(math.log(2))).tolist())
 
     @cached_property
-    def squares(self) -> list[float]:
-        return list(self.products.diagonal().tolist())
-
-    @cached_property
     def departures(self) -> list[float]:
         """How far each row's fundamental strays from its mean, by the lines within half an order of it, if any."""
         cycles, half = self.cycles, self.cycles // 2
         if not half or self.lines.shape[1] <= cycles + half:
             return []
-        beside = self.lines[:, cycles - half : cycles + half + 1].copy()
-        beside[:, half] = 0
-        return list(np.abs(np.fft.fft(beside, 8 * half)).max(axis=1).tolist())
+        around = self.lines[:, cycles - half : cycles + half + 1]
+        envelopes = around @ _envelopes_of_each_line(half) if half < 16 else _envelopes(around)
+        return list(np.maximum.reduce(np.abs(envelopes), axis=1).tolist())
 
     def whole_orders(self, lowest: int, highest: int) -> slice:
         """The places of these harmonics among the lines."""
