@@ -304,3 +304,14 @@ def test_a_real_record_that_ends_within_its_dip(launch, captures):
     assert (last["kind"], last["flags"]) == ("dip", "short") and last["time"].startswith(
         "2012-07-11 08:44:21"
     )
+
+
+def test_on_a_projector_the_type_gives_way_so_that_no_column_is_cut_off(live):
+    user = live([(1.0, 0.1, 0.0, 0), (2.0, 0.2, 1, 4)], inrush=25)
+    user.run_to(3)
+    table = user.go_to("events").table
+    assert {"peak", "I²t", "time"} <= set(listed(user, "interruption", "inrush")[0])
+    user.press("F9")
+    user.until(lambda: theme.size() > 12 and table.horizontalHeader().length() <= table.viewport().width())
+    user.window.resize(2400, 768)
+    user.until(lambda: table.font().pixelSize() == theme.size())

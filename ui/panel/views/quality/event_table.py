@@ -4,7 +4,7 @@ import html
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
-from PySide6.QtGui import QContextMenuEvent
+from PySide6.QtGui import QContextMenuEvent, QResizeEvent
 from PySide6.QtWidgets import QApplication, QFrame, QHeaderView, QMenu, QTableView
 
 from app.display.event_list import FLAGS, WORD_COLUMNS, EventList
@@ -20,7 +20,9 @@ _Role, _Align = Qt.ItemDataRole, Qt.AlignmentFlag
 _Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
 _MEASURED_ROWS = 20  # at each end
+_SMALLEST = 12  # pixels of type; a list that needs less scrolls
 _STYLE = """
+* {{ font-size: {size}px; }}
 QTableView {{ background: {card}; border-radius: 5px; outline: 0; }}
 QTableView::item {{ padding: 0 {pad}px; }}
 QTableView::item:selected {{ background: {accent}; color: {card}; }}
@@ -75,6 +77,8 @@ class _Model(QAbstractTableModel):
 
 
 class EventTable(QTableView):
+    """Where it is narrow its type shrinks, since a number that is cut off reads as another."""
+
     chosen = Signal(object)
     """With the event, when the user goes to its row."""
 
@@ -82,6 +86,7 @@ class EventTable(QTableView):
         super().__init__()
         self._model = _Model()
         self._is_following = False
+        self._measured: list[tuple[str, ...]] = []
         self.setModel(self._model)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setShowGrid(False)
@@ -91,6 +96,7 @@ class EventTable(QTableView):
         self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
         self.verticalHeader().hide()
+        self.verticalHeader().setMinimumSectionSize(1)
         self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         self.horizontalHeader().setHighlightSections(False)
         self.horizontalHeader().setSectionsClickable(False)
@@ -103,18 +109,30 @@ class EventTable(QTableView):
         return dict(zip(self._model.listed.headings, self._model.words(row), strict=True))
 
     def restyle(self) -> None:
+        # With room for the scroll bar, or the type would change as that comes and goes.
+        room = self.width() - self.verticalScrollBar().sizeHint().width()
+        sizes = range(theme.size(), _SMALLEST, -1)
+        size = next((each for each in sizes if sum(self._widths(each)) <= room), _SMALLEST)
         colours = {name: theme.colour(name).name() for name in ("card", "accent")}
-        self.setStyleSheet(_STYLE.format(pad=theme.size() // 2, **colours))
-        self.verticalHeader().setMinimumSectionSize(1)
-        self.verticalHeader().setDefaultSectionSize(round(1.6 * theme.size()))
-        self._fit_columns()
+        if (style := _STYLE.format(size=size, pad=size // 2, **colours)) != self.styleSheet():
+            self.setStyleSheet(style)
+        self.verticalHeader().setDefaultSectionSize(round(1.6 * size))
+        for k, width in enumerate(self._widths(size)):
+            self.setColumnWidth(k, width)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self.restyle()
 
     def set_list(self, listed: EventList | None, selected: Event | None) -> None:
         """It keeps its place, or its end if that was in sight and there is more."""
         bar, across = self.verticalScrollBar(), self.horizontalScrollBar().value()
         place, was_at_end = bar.value(), 0 < bar.maximum() == bar.value()
         self._model.show(listed)
-        self._fit_columns()
+        self._measured = _widest_cells(listed) if listed else []
+        # Stretched, a column of numbers would stand far from the others.
+        self.horizontalHeader().setStretchLastSection(bool(listed and listed.headings[-1] in WORD_COLUMNS))
+        self.restyle()
         self.select(selected)
         self.updateGeometries()
         bar.setValue(bar.maximum() if was_at_end else place)
@@ -145,20 +163,22 @@ class EventTable(QTableView):
         if self._model.listed and index.isValid() and not self._is_following:
             self.chosen.emit(self._model.listed.events[index.row()])
 
-    def _fit_columns(self) -> None:
-        if not (listed := self._model.listed):
-            return
-        size, events = theme.size(), listed.events
-        # Stretched, a column of numbers would stand far from the others.
-        self.horizontalHeader().setStretchLastSection(listed.headings[-1] in WORD_COLUMNS)
-        # The widest words may stand anywhere.
-        unlike = {(each.kind, each.channel, each.flags): each for each in events}.values()
-        longest = sorted(events, key=lambda each: each.duration)[-1:]
-        sample = (*events[:_MEASURED_ROWS], *events[-_MEASURED_ROWS:], *unlike, *longest)
-        for k, (heading, *cells) in enumerate(zip(listed.headings, *map(listed.row, sample), strict=True)):
+    def _widths(self, size: int) -> list[int]:
+        found = []
+        for heading, *cells in self._measured:
             widths = (text.width(each.replace("_", "n").replace("^", "n"), size) for each in cells)
             widest = min(max(text.width(heading, size, True), *widths, 0.0), 16 * size)
-            self.setColumnWidth(k, round(widest + size + 10))
+            found.append(round(widest + size + 10))
+        return found
+
+
+def _widest_cells(listed: EventList) -> list[tuple[str, ...]]:
+    """Each column's heading, and those of its cells that may be the widest."""
+    events = listed.events
+    unlike = {(each.kind, each.channel, each.flags): each for each in events}.values()
+    longest = sorted(events, key=lambda each: each.duration)[-1:]
+    sample = (*events[:_MEASURED_ROWS], *events[-_MEASURED_ROWS:], *unlike, *longest)
+    return list(zip(listed.headings, *map(listed.row, sample), strict=True))
 
 
 def _copied(value: object) -> str:
