@@ -4,6 +4,7 @@ from pathlib import Path
 import numpy as np
 import pyqtgraph
 import pytest
+from msgspec.structs import replace
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QImage
 from PySide6.QtTest import QTest
@@ -223,3 +224,15 @@ def test_every_view_shows_something_or_says_why_not(launch, tmp_path, case):
             assert not user.window.grab().isNull()
             assert "fault in nonsine" not in " ".join(message.text for message in user.bench.unread)
         user.press("P")
+
+
+def test_the_phasors_tables_are_of_the_present_window_like_their_diagrams(launch):
+    user = launch(simulating("motor"))
+    view, scenario = user.go_to("phasors"), user.bench.scenario
+    user.bench.turn(replace(scenario, supply=replace(scenario.supply, voltage=100.0)))
+    user.until(lambda: user.bench.snapshot.reading["V"] < 101)
+    user.choose(user.window.commands.mode, "Maximum")
+    user.until(lambda: user.window.readouts.tag == "max" and not user.bench.painter.is_busy("view"))
+    assert user.bench.snapshot.values["V"] > 200
+    figure, unit = by_first_cell(view.board.grids["powers"])["P_1"]
+    assert unit == "W" and number(figure) == approx(view.triangle.legs[0].length, rel=1e-3)

@@ -3,6 +3,7 @@
 import cmath
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 from PySide6.QtWidgets import QLayout
 
@@ -16,7 +17,7 @@ from ui.panel.state.snapshot import Snapshot
 from ui.panel.views.base import View
 from ui.panel.widgets.board import Board
 from ui.panel.widgets.controls import column, holding, row
-from ui.panel.widgets.grid import Cell, Row, heading, inexact, label, quantity_cells, value
+from ui.panel.widgets.grid import Cell, Row, heading, inexact, label, quantity_cells, value, value_of
 
 _BESIDE = ("sequence", "pq")
 _OF_ONE_PHASE = ("ieee1459.P_1", "ieee1459.Q_1", "ieee1459.S_1", "ieee1459.PF_1")
@@ -38,6 +39,10 @@ class PhasorsView(View[list[Harmonics]]):
 
     def present(self, snapshot: Snapshot, prepared: list[Harmonics]) -> None:
         arrows, reading = [], snapshot.reading
+        # The tables explain the diagrams, so they do not follow Mean, Minimum and Maximum either.
+        snapshot = replace(
+            snapshot, values=reading.values, widths=snapshot.window_widths, flags=reading.flags
+        )
         rows: list[Row] = [
             [heading("Fundamental"), label("rms", right=True), Cell(), label("angle", right=True), Cell()]
         ]
@@ -58,10 +63,8 @@ class PhasorsView(View[list[Harmonics]]):
                         )
                     )
                 key = f"{catalogue.phases(reading.wiring)[k]}ieee1459.{name}_1"
-                size = value(
-                    snapshot.show(key, reading.values, snapshot.window_widths), snapshot.quantity(key)
-                )
-                shown = [*size, *value(snapshot.ranges.show(angle, "°"))]
+                angle_cells = value(snapshot.ranges.show(angle, "°"), colour=snapshot.colour(key))
+                shown = [*value_of(snapshot, key), *angle_cells]
                 rows.append([Cell(symbol, colour, bold=True), *shown])
         self.diagram.draw("Fundamental phasors", arrows, "Currents are dashed, on their own scale.")
         tables: dict[str, list[Row]] = {"phasors": inexact(snapshot, rows)}
