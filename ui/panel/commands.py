@@ -22,7 +22,7 @@ from ui.panel.dialogs.settings import SettingsDialog
 from ui.panel.dialogs.tolerances import ToleranceDialog
 from ui.panel.parts.docks import Docks
 from ui.panel.parts.lessons import Lessons
-from ui.panel.parts.notices import all_notes
+from ui.panel.parts.notices import Notices
 from ui.panel.parts.replay import Replay
 from ui.panel.parts.tabs import Tabs
 from ui.panel.state.bench import MODES, Bench
@@ -40,6 +40,7 @@ class Parts(NamedTuple):
     """What the commands work."""
 
     opener: Opener
+    notices: Notices
     tabs: Tabs
     replay: Replay
     docks: Docks
@@ -159,8 +160,8 @@ class Commands:
         self._add(menu, "&Full screen", self._toggle_full_screen, "F11")
 
     def _help(self, menu: QMenu) -> None:
-        window = self._window
-        self._add(menu, "&Notes on this source", lambda: inform(window, all_notes(self._bench.status)), "F1")
+        window, notices = self._window, self._parts.notices
+        self._add(menu, "&Notes on this source", lambda: inform(window, notices.all_notes()), "F1")
         self._add(menu, "&About", lambda: inform(window, f"nonsine {version('nonsine')}\n\n{_ABOUT}"))
 
     def _make_toolbar(self) -> None:

@@ -61,7 +61,9 @@ class Window(QMainWindow):
         self.docks = Docks(self, bench)
         self.docks.add("Knobs", self.knobs, Qt.DockWidgetArea.RightDockWidgetArea)
         self.docks.add("Lessons", self.lessons, Qt.DockWidgetArea.LeftDockWidgetArea)
-        parts = Parts(self.opener, self.tabs, self.replay, self.docks, self.lessons, self.restyle_all)
+        parts = Parts(
+            self.opener, self.notices, self.tabs, self.replay, self.docks, self.lessons, self.restyle_all
+        )
         self.commands = Commands(self, bench, parts)
         self.notices.cure_chosen.connect(lambda name: self.commands.actions[name].trigger())
         self._span_the_docks(self.readouts)

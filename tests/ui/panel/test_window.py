@@ -33,3 +33,12 @@ def test_each_view_is_in_one_group_and_a_group_opens_where_it_was_left(launch):
     assert tabs.key == "waveforms"
     user.click(tabs.groups, tabs.groups.tabRect(list(GROUPS).index("Theories")).center())
     assert tabs.key == "compare"
+
+
+def test_a_notice_that_is_cut_stands_whole_in_the_notes(launch):
+    user = launch(simulating("motor"))
+    user.until(lambda: user.bench.snapshot)
+    user.bench.complain(refusal := "It has another column. " * 30 + "Choose one.")
+    user.is_told("The rest is under Help → Notes.")
+    user.press("F1")
+    assert refusal in user.dialog().text()

@@ -16,10 +16,7 @@ from ui.panel.state.messages import curing_command, in_words, note_of
 from ui.panel.widgets.controls import button, column, plain, row
 
 _LINGER = 3.0  # seconds; the views would jump if the line came and went with each window
-_LONGEST, _SHORTEST = (
-    330,
-    120,
-)  # letters in a line, and in a note that is cut; Help → Notes has the whole text
+_LONGEST, _SHORTEST = 330, 120  # letters in a line, and in a note that is cut
 
 
 def _failure(status: Status) -> list[str]:
@@ -27,15 +24,6 @@ def _failure(status: Status) -> list[str]:
         return []
     may_return = status.is_device and isinstance(status.error, USER_ERRORS)
     return [note_of(status.error), *["Source → Restart tries again."] * may_return]
-
-
-def all_notes(status: Status) -> str:
-    notes = [
-        *_failure(status),
-        *((*status.account.assumptions, *status.account.shortfalls) if status.account else ()),
-        *status.faults[-15:],
-    ]
-    return "\n\n".join(map(in_words, notes)) or "There is nothing to note."
 
 
 class Notices(QFrame):
@@ -49,6 +37,7 @@ class Notices(QFrame):
         self._labels = {colour: plain(wrap=True) for colour in ("alarm", "warning", "muted")}
         self.dismiss = button("Dismiss", bench.unread.clear)
         self._flagged_at: dict[str, float] = {}
+        self._shown: list[str] = []
         self._command: str | None = None
         self.cure = button("", lambda: self.cure_chosen.emit(self._command))
         layout = row((column(*self._labels.values()), 1), self.cure, self.dismiss)
@@ -63,6 +52,16 @@ class Notices(QFrame):
     @property
     def words(self) -> str:
         return " ".join(label.text() for label in self._labels.values()).strip()
+
+    def all_notes(self) -> str:
+        """What stands here, uncut, and what else is known of the source."""
+        status = self._bench.status
+        notes = [
+            *self._shown,
+            *((*status.account.assumptions, *status.account.shortfalls) if status.account else ()),
+            *status.faults[-15:],
+        ]
+        return "\n\n".join(dict.fromkeys(map(in_words, notes))) or "There is nothing to note."
 
     def restyle(self) -> None:
         for colour, label in self._labels.items():
@@ -109,9 +108,8 @@ class Notices(QFrame):
         for label, sentences in zip(self._labels.values(), (problems, hints, notes), strict=True):
             label.setText(_shortened(list(map(in_words, sentences)), round(_LONGEST * 12 / theme.size())))
             _reveal(label, bool(sentences))
-        self._command = curing_command([*problems, *hints, *notes]) or (
-            "Tolerances" if is_noise_alone else None
-        )
+        self._shown = [*problems, *hints, *notes]
+        self._command = curing_command(self._shown) or ("Tolerances" if is_noise_alone else None)
         self.cure.setText(f"{self._command}…")
         _reveal(self.cure, bool(self._command))
         _reveal(self.dismiss, bool(bench.unread))
