@@ -197,6 +197,8 @@ def test_the_settings_change_what_is_found(recording):
     assert dialog.optional["nominal"].placeholderText() == "230 is assumed"
     recording.enter(dialog.fields["dip"], 120)
     assert "must rise in this order" in dialog.problem.text()
+    recording.enter(dialog.fields["dip"], 99)
+    assert "The hysteresis must be" in dialog.problem.text()
     for field, words in (
         (dialog.fields["dip"], 85),
         (dialog.fields["swell"], 130),

@@ -30,6 +30,8 @@ _THRESHOLDS = {
 }
 _NOMINAL_TIP = "Of each voltage channel: between lines only if the channels are. The percentages are of it."
 _STARTS_AGAIN = "A change of these, or of Remove DC, empties the list of events and drops their samples."
+_OUT_OF_ORDER = "The thresholds must rise in this order: 0, interruption, dip, 100 %, swell, 1000 %."
+_TOO_WIDE = "The hysteresis must be 0 or more, and less than the distance of dip and of swell from 100 %."
 _Rows = list[tuple[str, QWidget]]
 _WHOLE_NUMBERS = ("cycles", "max_order", "thd_order")
 
@@ -103,7 +105,7 @@ class SettingsDialog(Form):
         }
         table |= {key: int(table[key]) for key in _WHOLE_NUMBERS if table[key] % 1 == 0}
         table |= {key: field.value() for key, field in self.optional.items()}
-        _check_thresholds(*(table[key] for key in _THRESHOLDS))
+        _check_thresholds({key: table[key] for key in _THRESHOLDS})
         table |= {
             "flicker": self.flicker.isChecked(),
             "lamp": int(self.lamp.key) if self.lamp.key else None,
@@ -126,11 +128,10 @@ def _form(groups: dict[str, _Rows]) -> QFormLayout:
     return form
 
 
-def _check_thresholds(dip: float, swell: float, interruption: float, hysteresis: float) -> None:
-    """The meter's own refusals speak of ratios, and the dialog of per cent."""
-    if not 0 < interruption < dip < 1 < swell < 10:
-        raise InputError(
-            "The thresholds must rise in this order: 0, interruption, dip, 100 %, swell, 1000 %."
-        )
-    if not 0 <= hysteresis < (most := min(1 - dip, swell - 1)):
-        raise InputError(f"With these thresholds, the hysteresis must be from 0 to under {100 * most:.6g} %.")
+def _check_thresholds(thresholds: dict[str, Any]) -> None:
+    """The meter judges them, but its own refusals speak of ratios, and the dialog of per cent."""
+    for tried, refusal in ((thresholds | {"hysteresis": 0.0}, _OUT_OF_ORDER), (thresholds, _TOO_WIDE)):
+        try:
+            Settings(**tried)
+        except ValueError as error:
+            raise InputError(refusal) from error
