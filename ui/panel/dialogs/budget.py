@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
-from PySide6.QtWidgets import QDialog, QLabel, QWidget
+from PySide6.QtWidgets import QLabel, QWidget
 
 from app.display.budget import advice, describe_cause
 from app.display.formatting import NO_VALUE, placed_symbol, to_html
@@ -13,6 +13,7 @@ from app.display.uncertain import NOISE_ALONE, marked
 from meter import Quantity, Reading
 from meter.uncertainty.budget import Share
 from ui.panel import theme
+from ui.panel.dialogs.prompts import Dialog
 from ui.panel.state.bench import Bench
 from ui.panel.state.messages import in_words
 from ui.panel.state.snapshot import Snapshot
@@ -55,14 +56,12 @@ class Bars(QWidget):
                 painter.drawText(line, middle | Qt.AlignmentFlag.AlignRight, figure)
 
 
-class BudgetDialog(QDialog):
+class BudgetDialog(Dialog):
     """Of the window that was shown at the click."""
 
     def __init__(self, parent: QWidget, bench: Bench, snapshot: Snapshot, quantity: Quantity) -> None:
-        super().__init__(parent)
+        super().__init__(parent, "Uncertainty")
         self._bench, self._snapshot, self._quantity = bench, snapshot, quantity
-        self._is_open = True
-        self.setWindowTitle("Uncertainty")
         self.title = QLabel(textFormat=Qt.TextFormat.RichText)
         self.title.setObjectName("heading")
         self.bars, self.advice, self.span = Bars(), plain("Working it out…", wrap=True), plain(wrap=True)
@@ -82,17 +81,10 @@ class BudgetDialog(QDialog):
             None,
             row(self.switch, None, button("Close", self.reject)),
         )
-        layout.setContentsMargins(12, 12, 12, 12)
         layout.setSpacing(8)
-        self.setLayout(layout)
         self.setMinimumWidth(44 * theme.size())
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.open()
+        self.open_with(layout)
         self._work(snapshot.reading.uncertainty is not None)
-
-    def done(self, result: int) -> None:
-        self._is_open = False
-        super().done(result)
 
     def _work(self, is_on: bool) -> None:
         shown, key = self._snapshot.reading, self._quantity.key
@@ -105,11 +97,11 @@ class BudgetDialog(QDialog):
         self._bench.chores.submit("budget", find, self._show, self._fail)
 
     def _fail(self, error: Exception) -> None:
-        if self._is_open:
+        if self.is_open:
             self.advice.setText(in_words(error))
 
     def _show(self, found: _Found) -> None:
-        if not self._is_open:
+        if not self.is_open:
             return
         (reading, shares, span), quantity, names = found, self._quantity, self._snapshot.plan.names
         uncertainty = reading.uncertainty

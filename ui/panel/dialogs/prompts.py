@@ -38,27 +38,38 @@ _FILE_BUTTONS = {
 }
 
 
-class Form(QDialog):
+class Dialog(QDialog):
+    def __init__(self, parent: QWidget, title: str) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.is_open = True
+        """Background work may finish after the dialog has gone."""
+
+    def open_with(self, layout: QLayout, margin: int = 12) -> None:
+        layout.setContentsMargins(margin, margin, margin, margin)
+        self.setLayout(layout)
+        _open(self)
+
+    def done(self, result: int) -> None:
+        self.is_open = False
+        super().done(result)
+
+
+class Form(Dialog):
     """OK calls `apply`. If that refuses, the dialog stays open and shows why."""
 
     def __init__(self, parent: QWidget, title: str, ok: str = "OK") -> None:
-        super().__init__(parent)
-        self.setWindowTitle(title)
+        super().__init__(parent, title)
         self.problem = plain(style="problem", wrap=True)
         self._buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.ok = self._buttons.addButton(ok, QDialogButtonBox.ButtonRole.AcceptRole)
         self._buttons.accepted.connect(self.accept)
         self._buttons.rejected.connect(self.reject)
         self._pending: Future[None] | None = None
-        self.is_open = True
-        """Background work may finish after the dialog has gone."""
 
     def show_with(self, content: QLayout) -> None:
-        layout = column((content, 1), self.problem, self._buttons)
-        layout.setContentsMargins(12, 12, 12, 12)
-        self.setLayout(layout)
+        self.open_with(column((content, 1), self.problem, self._buttons))
         self.ok.setDefault(True)  # any earlier, and the dialog forgets it once a button has had the focus
-        _open(self)
 
     def apply(self) -> Future[None] | None:
         """With a future, the dialog waits for its outcome."""
@@ -96,23 +107,16 @@ class Form(QDialog):
         else:
             super().accept()
 
-    def done(self, result: int) -> None:
-        self.is_open = False
-        super().done(result)
-
 
 def inform(parent: QWidget, words: str) -> None:
     box = _box(parent, QMessageBox.Icon.NoIcon, words, _Button.Ok)
     _open(box)
     if box.height() > _room(box).height():  # a message box cannot scroll
         box.close()
-        page, ok = QDialog(parent), QDialogButtonBox(QDialogButtonBox.StandardButton.Ok)
-        page.setWindowTitle("nonsine")
+        page, ok = Dialog(parent, "nonsine"), QDialogButtonBox(QDialogButtonBox.StandardButton.Ok)
         ok.accepted.connect(page.accept)
-        page.setLayout(layout := column((scrolling(plain(words, wrap=True)), 1), ok))
-        layout.setContentsMargins(12, 12, 12, 12)
         page.resize(60 * theme.size(), 40 * theme.size())
-        _open(page)
+        page.open_with(column((scrolling(plain(words, wrap=True)), 1), ok))
 
 
 def confirm(parent: QWidget, question: str, agreed: Callable[[], object]) -> None:

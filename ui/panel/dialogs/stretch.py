@@ -4,8 +4,8 @@ import dataclasses
 import html
 import math
 
-from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QApplication, QDialog, QWidget
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication, QWidget
 
 from app.display.flags import REASONS
 from app.display.formatting import Ranges
@@ -14,6 +14,7 @@ from app.display.uncertain import NOISE_ALONE, Widths
 from app.results.statistics import MEANS_NOTE
 from app.scope.stretch import Metered, Stretch
 from meter.quantity import Place
+from ui.panel.dialogs.prompts import Dialog
 from ui.panel.state.bench import Bench
 from ui.panel.state.messages import in_words
 from ui.panel.state.snapshot import widths_of_mean
@@ -28,16 +29,15 @@ _MODES = {
 }
 
 
-class StretchDialog(QDialog):
+class StretchDialog(Dialog):
     def __init__(self, parent: QWidget, bench: Bench, stretch: Stretch) -> None:
-        super().__init__(parent)
+        decimals = max(math.ceil(math.log10(stretch.signal.rate)), 0)
+        start, end = (f"{t - stretch.origin:z.{decimals}f}" for t in (stretch.start, stretch.end))
+        super().__init__(parent, f"From {start} s to {end} s")
         self._snapshot = bench.needs_reading()
         self._metered: Metered | None = None
         self._widths: Widths = {}
-        self._is_open, self._progress = True, 0.0
-        decimals = max(math.ceil(math.log10(stretch.signal.rate)), 0)
-        start, end = (f"{t - stretch.origin:z.{decimals}f}" for t in (stretch.start, stretch.end))
-        self.setWindowTitle(f"From {start} s to {end} s")
+        self._progress = 0.0
         self.place = Choice({}).when_chosen(lambda _: self._fill())
         self.mode = Choice(_MODES).when_chosen(lambda _: self._fill())
         self.note, self.board = plain("Metering…", "muted", wrap=True), Board()
@@ -45,36 +45,29 @@ class StretchDialog(QDialog):
         top = row(
             title, self.place, self.mode, None, button("Copy", self._copy), button("Close", self.reject)
         )
-        self.setLayout(layout := column(top, self.note, (self.board, 1)))
-        layout.setContentsMargins(8, 8, 8, 8)
         self.resize(parent.window().size() * 0.9)
         self._timer = QTimer(self, interval=200)
         self._timer.timeout.connect(lambda: self.note.setText(f"Metering… {100 * self._progress:.0f} %"))
         self._timer.start()
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.open()
+        self.open_with(column(top, self.note, (self.board, 1)), margin=8)
         bench.scope.worker.submit(self, lambda: self._meter(stretch), self._show, self._fail)
 
     def _meter(self, stretch: Stretch) -> tuple[Metered, Widths]:
         metered = stretch.meter(self._go_on)
         return metered, widths_of_mean(metered.history.statistics())
 
-    def done(self, result: int) -> None:
-        self._is_open = False
-        super().done(result)
-
     def _go_on(self, progress: float) -> bool:
         self._progress = progress
-        return self._is_open
+        return self.is_open
 
     def _fail(self, error: Exception) -> None:
-        if self._is_open:
+        if self.is_open:
             self._timer.stop()
             self.note.setText(in_words(error))
 
     def _show(self, outcome: tuple[Metered, Widths]) -> None:
         metered, self._widths = outcome
-        if self._is_open:
+        if self.is_open:
             self._timer.stop()
             self._metered = metered
             offered = places(metered.reading.wiring)
