@@ -58,7 +58,6 @@ QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
 QComboBox {{ combobox-popup: 0; }}
 QToolButton#qt_toolbar_ext_button, QTabBar QToolButton {{ padding: 0; }}
 QToolButton::menu-indicator {{ image: none; }}
-QTabWidget::pane {{ border: none; }}
 QTabBar::tab {{ padding: 4px 11px; margin-bottom: 4px; color: {t.muted}; border-bottom: 2px solid transparent; }}
 QTabBar::tab:hover {{ color: {t.text}; }}
 QTabBar::tab:selected {{ color: {t.text}; border-color: {t.accent}; }}

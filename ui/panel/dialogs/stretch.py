@@ -7,7 +7,6 @@ import math
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication, QWidget
 
-from app.display.flags import REASONS
 from app.display.formatting import Ranges
 from app.display.sections import places
 from app.display.uncertain import NOISE_ALONE, Widths
@@ -16,7 +15,7 @@ from app.scope.stretch import Metered, Stretch
 from meter.quantity import Place
 from ui.panel.dialogs.prompts import Dialog
 from ui.panel.state.bench import Bench
-from ui.panel.state.messages import in_words
+from ui.panel.state.messages import amber_notes, in_words
 from ui.panel.state.snapshot import widths_of_mean
 from ui.panel.widgets.board import Board
 from ui.panel.widgets.controls import Choice, button, column, plain, row
@@ -99,9 +98,7 @@ class StretchDialog(Dialog):
                 tables[section.name] = [[heading(section.title, 3, html.escape(section.source))], *rows]
         self.board.set_tables(tables)
         notes = [f"{statistics.describe()}.", *faults, *account.shortfalls]
-        notes += ["Amber numbers take in windows that were unsteady or fluctuating."] * bool(
-            REASONS.keys() & snapshot.flags
-        )
+        notes += amber_notes(snapshot.flags)
         notes += [NOISE_ALONE] * snapshot.is_noise_alone
         notes += dict.fromkeys(doubt.hint for doubt in account.plan.doubts)
         notes += [MEANS_NOTE] * (self.mode.key == "mean" and statistics.count > 1)

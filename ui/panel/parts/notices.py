@@ -12,7 +12,7 @@ from app.results.statistics import MEANS_NOTE
 from app.running.status import Status
 from ui.panel import theme
 from ui.panel.state.bench import Bench
-from ui.panel.state.messages import curing_command, in_words, note_of
+from ui.panel.state.messages import amber_notes, curing_command, in_words, note_of
 from ui.panel.widgets.controls import button, column, plain, row
 
 _LINGER = 3.0  # seconds; the views would jump if the line came and went with each window
@@ -90,8 +90,8 @@ class Notices(QFrame):
             present = [flag for flag in recent if flag in snapshot.flags]
             hints += [f"Amber numbers are {flag}: {REASONS[flag]}." for flag in present or recent]
             hints += ["That was an earlier window, not this one."] * bool(recent and not present)
-        elif snapshot and REASONS.keys() & snapshot.flags:
-            hints += ["Amber numbers take in windows that were unsteady or fluctuating."]
+        elif snapshot:
+            hints += amber_notes(snapshot.flags)
         notes: list[str] = [note for each in bench.unread if not each.is_problem for note in each.notes]
         if bench.mode != "now":
             notes.append(

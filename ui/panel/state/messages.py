@@ -1,9 +1,10 @@
 """Notes and errors in the words of the panel."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from acquisition.notes import Cure, Note, as_note
+from app.display.flags import REASONS
 from app.errors import USER_ERRORS
 
 
@@ -59,6 +60,12 @@ def note_of(problem: str | Exception) -> Note:
 
 def in_words(problem: str | Exception) -> str:
     return note_of(problem).worded(_as_place)
+
+
+def amber_notes(flags: Collection[str]) -> list[str]:
+    """For figures that are made of several windows."""
+    is_amber = any(flag in flags for flag in REASONS)
+    return ["Amber numbers take in windows that were unsteady or fluctuating."] * is_amber
 
 
 def curing_command(notes: Iterable[str]) -> str | None:

@@ -1,7 +1,7 @@
 """What the window expects of a view."""
 
 from collections.abc import Callable, Mapping
-from typing import Generic, TypeVar
+from typing import Generic, TypeVar, cast
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QLayout, QStackedLayout, QWidget
@@ -43,7 +43,8 @@ class View(QWidget, Generic[Prepared]):
         raise NotImplementedError
 
     def job(self, snapshot: Snapshot) -> Callable[[], Prepared]:
-        raise NotImplementedError
+        """A `View[None]` has nothing to prepare."""
+        return lambda: cast(Prepared, None)
 
     def present(self, snapshot: Snapshot, prepared: Prepared) -> None:
         raise NotImplementedError

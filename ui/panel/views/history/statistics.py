@@ -4,16 +4,15 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QLayout
 
-from app.display.flags import REASONS, doubtful_keys
+from app.display.flags import doubtful_keys
 from app.display.uncertain import EARLY_MEAN, Widths
 from app.results.statistics import MEANS_NOTE
+from ui.panel.state.messages import amber_notes
 from ui.panel.state.snapshot import Snapshot, widths_of_mean
 from ui.panel.views.base import View
 from ui.panel.views.theory_tables import shown_sections
 from ui.panel.widgets.controls import button, column, plain, row, scrolling
 from ui.panel.widgets.grid import Cell, Grid, Row, heading, label, value
-
-_AMBER_NOTE = "Amber numbers take in windows that were unsteady or fluctuating."
 
 
 def statistics_rows(snapshot: Snapshot, of_mean: Widths) -> list[Row]:
@@ -69,13 +68,12 @@ class StatisticsView(View[tuple[list[Row], bool]]):
     def present(self, snapshot: Snapshot, prepared: tuple[list[Row], bool]) -> None:
         rows, began_early = prepared
         shortfalls = account.shortfalls if (account := self.bench.status.account) else ()
-        amber = [_AMBER_NOTE] * any(flag in snapshot.statistics.flags for flag in REASONS)
         self.note.setText(
             " ".join(
                 [
                     f"{snapshot.statistics.describe()}.",
                     *shortfalls,
-                    *amber,
+                    *amber_notes(snapshot.statistics.flags),
                     *[EARLY_MEAN] * began_early,
                     MEANS_NOTE,
                 ]

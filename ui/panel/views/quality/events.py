@@ -1,7 +1,6 @@
 """Dips, swells, interruptions and inrush: their list, the ITIC curve, and the waveform of the chosen one."""
 
 import html
-from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import Qt, QTimer
@@ -57,9 +56,6 @@ class EventsView(View[None]):
         for each in (left, right):
             each.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         return row((left, 68), (right, 32))
-
-    def job(self, snapshot: Snapshot) -> Callable[[], None]:
-        return lambda: None
 
     def present(self, snapshot: Snapshot, prepared: None) -> None:
         if self.excuse.text() or not self.listed:

@@ -1,7 +1,7 @@
 """The flickermeter: Pinst over time, the running Pst, and the intervals."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from msgspec.structs import replace
 from PySide6.QtCore import QTimer
@@ -67,9 +67,6 @@ class FlickerView(View[None]):
         bench, setup = self.bench, self.bench.status.setup
         done = bench.retune(replace(setup, meter=replace(setup.meter, flicker=not setup.meter.flicker)))
         when_done(done, bench.chores, bench.touch, bench.complain)
-
-    def job(self, snapshot: Snapshot) -> Callable[[], None]:
-        return lambda: None
 
     def present(self, snapshot: Snapshot, prepared: None) -> None:
         status, scan = self.bench.status, self.bench.scope.scan

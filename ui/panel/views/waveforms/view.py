@@ -41,7 +41,6 @@ class WaveformView(View[None]):
         self._probes: tuple[Probe, ...] = ()
         self._drawn: object = None
         self._read: object = None
-        self.sweeps_drawn = 0
         self.viewer, self.trigger = Viewer(), TriggerControls(self.bench)
         self.viewer.moved.connect(self._renew)
         self.viewer.cursors_moved.connect(self._cursors_moved)
@@ -85,9 +84,6 @@ class WaveformView(View[None]):
         )
         self.side.hide()
         return column(self.side)
-
-    def job(self, snapshot: Snapshot) -> Callable[[], None]:
-        return lambda: None
 
     def present(self, snapshot: Snapshot, prepared: None) -> None:
         reading = snapshot.reading
@@ -143,7 +139,6 @@ class WaveformView(View[None]):
                 self.viewer.origin = sweep.start if fired_at is None else fired_at
                 self.viewer.trigger_time = fired_at
             self.viewer.set_sweep(lanes, sweep)
-            self.sweeps_drawn += 1
             if self._signal:
                 self._renew()
 
