@@ -19,7 +19,7 @@ from ui.panel.actions import saving
 from ui.panel.actions.opening import Opener
 from ui.panel.dialogs.prompts import inform
 from ui.panel.dialogs.settings import SettingsDialog
-from ui.panel.dialogs.tolerances import ToleranceDialog
+from ui.panel.dialogs.source.tolerances import ToleranceDialog
 from ui.panel.parts.docks import Docks
 from ui.panel.parts.lessons import Lessons
 from ui.panel.parts.notices import Notices

@@ -7,7 +7,7 @@ from pytest import approx
 from app.setup.model import Limits
 from tests.signals import lines, sample
 from tests.ui.panel.user import replaying, simulating
-from ui.panel.views.spectrum.limits import LimitsDialog
+from ui.panel.dialogs.limits import LimitsDialog
 
 
 def marks(view, label):

@@ -12,8 +12,8 @@ from pytest import approx
 from tests.files import RATE, write_table
 from tests.signals import balanced, combine, lines, sample
 from tests.ui.panel.user import LEFT, by_first_cell, replaying, simulating
+from ui.panel.plots.graphs.plot import Plot
 from ui.panel.plots.picture import Picture
-from ui.panel.plots.plot import Plot
 from ui.panel.plots.scales import value_spacing
 from ui.panel.views import VIEWS
 from ui.panel.views.theories.currents import THEORY

@@ -12,7 +12,7 @@ from app.setup import Channels, FileSource, Setup
 from tests.files import RATE, TRUE, load_samples, write_table
 from tests.signals import LOAD, SUPPLY, lines, sample, waveform
 from tests.ui.panel.user import replaying
-from ui.panel.plots.overlay import lined_up
+from ui.panel.plots.graphs.overlay import lined_up
 
 MOTOR = lines((1, 5, -60))
 

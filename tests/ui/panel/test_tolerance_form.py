@@ -13,7 +13,7 @@ from tests.acquisition.devices.ni_server import NiServer
 from tests.files import load_samples, write_table
 from tests.ui.panel.user import replaying
 from ui.panel.actions.saving import save_harmonics
-from ui.panel.dialogs.tolerances import ToleranceDialog
+from ui.panel.dialogs.source.tolerances import ToleranceDialog
 
 
 def closes(user, dialog):

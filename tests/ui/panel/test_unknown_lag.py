@@ -7,7 +7,7 @@ from pytest import approx
 from acquisition.devices import NiDaqSettings, NiInput
 from app.setup import Setup
 from tests.app.setup.benches import SAR, UNKNOWN, Heater, bench
-from ui.panel.dialogs.channel_table import ChannelRow
+from ui.panel.dialogs.source.channel_table import ChannelRow
 
 DEVICE = Setup(source=NiDaqSettings(rate=5000, inputs=(NiInput(channel="Dev1/ai0", range=10),)))
 

@@ -14,11 +14,11 @@ from app.setup import FileSource
 from app.setup.channels.listing import ChoiceNeeded
 from app.setup.preview import Preview, preview
 from app.setup.remembered import RememberedChoices
-from ui.panel.dialogs.calibration import CalibrationDialog
-from ui.panel.dialogs.capture import ImportDialog
-from ui.panel.dialogs.device import DeviceDialog, running_source
 from ui.panel.dialogs.folders import Folders
 from ui.panel.dialogs.prompts import ask_to_open
+from ui.panel.dialogs.source.calibration import CalibrationDialog
+from ui.panel.dialogs.source.capture import ImportDialog
+from ui.panel.dialogs.source.device import DeviceDialog, running_source
 from ui.panel.state.bench import Bench
 from ui.panel.state.messages import note_of
 

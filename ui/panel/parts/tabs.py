@@ -6,7 +6,7 @@ from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QStackedWidget, QTabBar, QWidget
 
 from app.display import traces
-from ui.panel.plots.plot import Plot
+from ui.panel.plots.graphs.plot import Plot
 from ui.panel.state.bench import Bench
 from ui.panel.state.snapshot import Snapshot
 from ui.panel.views import GROUPS, VIEWS

@@ -6,9 +6,9 @@ from PySide6.QtWidgets import QLayout
 
 from app.display.traces import Frame
 from ui.panel import theme
-from ui.panel.plots import waveforms
-from ui.panel.plots.plot import Plot
-from ui.panel.plots.spectrum import Spectra, draw_spectrum, spectra_of
+from ui.panel.plots.graphs import waveforms
+from ui.panel.plots.graphs.plot import Plot
+from ui.panel.plots.graphs.spectrum import Spectra, draw_spectrum, spectra_of
 from ui.panel.state.snapshot import Snapshot
 from ui.panel.views.base import View
 from ui.panel.views.theory_tables import theory_tables

@@ -12,8 +12,8 @@ from app.results.energy import Count, phase_notes, short_meaning
 from meter import Energy, Quantity
 from meter.derived.energy import ENERGY_QUANTITIES, PhaseEnergy
 from ui.panel import theme
-from ui.panel.plots.plot import Plot
-from ui.panel.plots.series import Series
+from ui.panel.plots.graphs.plot import Plot
+from ui.panel.plots.graphs.series import Series
 from ui.panel.state.snapshot import Snapshot
 from ui.panel.views.base import View
 from ui.panel.widgets.board import Board

@@ -12,8 +12,8 @@ from app.results.trend import Course
 from ui.panel import theme
 from ui.panel.actions.saving import save_trend
 from ui.panel.dialogs.quantities import QuantityChooser
-from ui.panel.plots.plot import Plot
-from ui.panel.plots.series import Series
+from ui.panel.plots.graphs.plot import Plot
+from ui.panel.plots.graphs.series import Series
 from ui.panel.state.snapshot import Snapshot
 from ui.panel.views.base import View
 from ui.panel.widgets.controls import button, column, holding, plain, row, scrolling

@@ -24,9 +24,9 @@ from app.display.formatting import clock_text
 from app.results.account import Account
 from meter import Flicker, FlickerInterval, Quality
 from ui.panel import theme
-from ui.panel.plots.plot import Plot
+from ui.panel.plots.graphs.plot import Plot
+from ui.panel.plots.graphs.series import Series
 from ui.panel.plots.scales import Logarithmic
-from ui.panel.plots.series import Series
 from ui.panel.state.messages import in_words
 from ui.panel.state.snapshot import Snapshot
 from ui.panel.state.worker import when_done

@@ -12,8 +12,8 @@ from app.display.uncertain import marked
 from meter import Quantity, catalogue
 from meter.limits.verdict import Verdict
 from ui.panel.actions.saving import save_harmonics
-from ui.panel.plots.plot import Plot
-from ui.panel.plots.spectrum import TITLES, Spectra, draw_spectrum, spectra_of
+from ui.panel.plots.graphs.plot import Plot
+from ui.panel.plots.graphs.spectrum import TITLES, Spectra, draw_spectrum, spectra_of
 from ui.panel.state.snapshot import Snapshot
 from ui.panel.views.base import View
 from ui.panel.views.spectrum.limits import Finding, LimitsBar

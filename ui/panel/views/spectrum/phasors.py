@@ -11,8 +11,8 @@ from app.display.traces import Frame
 from meter import Harmonics, catalogue
 from ui.panel import theme
 from ui.panel.plots.diagram import PART_COLOURS, Arrow, Leg, Phasors, Polygon
-from ui.panel.plots.plot import Plot
-from ui.panel.plots.waveforms import draw_powers
+from ui.panel.plots.graphs.plot import Plot
+from ui.panel.plots.graphs.waveforms import draw_powers
 from ui.panel.state.snapshot import Snapshot
 from ui.panel.views.base import View
 from ui.panel.widgets.board import Board

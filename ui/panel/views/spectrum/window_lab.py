@@ -6,9 +6,9 @@ from PySide6.QtWidgets import QLayout
 
 from meter.derived.window_lab import NORMALISATIONS, QUANTITIES, TITLES, Outcome, compare_windows
 from ui.panel import theme
-from ui.panel.plots.plot import Plot
+from ui.panel.plots.graphs.plot import Plot
+from ui.panel.plots.graphs.series import Series
 from ui.panel.plots.scales import Logarithmic
-from ui.panel.plots.series import Series
 from ui.panel.state.bench import Bench
 from ui.panel.state.snapshot import Snapshot
 from ui.panel.views.base import View

@@ -13,8 +13,8 @@ from PySide6.QtWidgets import QLayout, QSlider
 from app.display.formatting import Ranges, brief, round_up
 from meter.arrays import Reals
 from meter.derived.compensation import Compensation
-from ui.panel.plots.plot import Plot
-from ui.panel.plots.series import Series
+from ui.panel.plots.graphs.plot import Plot
+from ui.panel.plots.graphs.series import Series
 from ui.panel.state.snapshot import Snapshot
 from ui.panel.views.base import View
 from ui.panel.widgets.controls import button, column, plain, row

@@ -14,8 +14,8 @@ from meter.quantity import Place
 from meter.reading import Decomposition
 from ui.panel import theme
 from ui.panel.plots.diagram import PART_COLOURS, Leg, Polygon
-from ui.panel.plots.plot import Plot
-from ui.panel.plots.series import Series
+from ui.panel.plots.graphs.plot import Plot
+from ui.panel.plots.graphs.series import Series
 from ui.panel.state.snapshot import Snapshot
 from ui.panel.views.base import View
 from ui.panel.widgets.controls import Choice, column, plain, row

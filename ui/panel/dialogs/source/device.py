@@ -39,8 +39,8 @@ from app.setup.model import AnySource
 from app.setup.preferences import LAST_DEVICE
 from app.setup.tables import validate
 from ui.panel import theme
-from ui.panel.dialogs.channel_table import ChannelTable
 from ui.panel.dialogs.prompts import Form
+from ui.panel.dialogs.source.channel_table import ChannelTable
 from ui.panel.state.bench import Bench
 from ui.panel.widgets.controls import Choice, button, column, plain, row
 from ui.panel.widgets.level import LevelBar

@@ -24,8 +24,8 @@ from app.setup.calibration import (
 )
 from meter import Tolerance
 from ui.panel import theme
-from ui.panel.dialogs.device import SAFETY
 from ui.panel.dialogs.prompts import Form
+from ui.panel.dialogs.source.device import SAFETY
 from ui.panel.state.bench import Bench
 from ui.panel.widgets.controls import Choice, button, column, holding, plain, row
 from ui.panel.widgets.number import NumberEdit

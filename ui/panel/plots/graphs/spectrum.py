@@ -11,9 +11,9 @@ from meter import Harmonics, Reading, catalogue
 from meter.arrays import Reals
 from meter.limits.verdict import LimitRow
 from ui.panel import theme
-from ui.panel.plots.plot import Plot
+from ui.panel.plots.graphs.plot import Plot
+from ui.panel.plots.graphs.series import REFERENCE, Series
 from ui.panel.plots.scales import Logarithmic
-from ui.panel.plots.series import REFERENCE, Series
 from ui.panel.state.snapshot import Snapshot
 
 TITLES = {"V": "Voltage", "I": "Current", "P": "Active power", "Q": "Reactive power"}

@@ -23,8 +23,8 @@ from app.setup.channels.roles import roles_of
 from app.setup.options import recorded_setup
 from meter.arrays import Reals
 from ui.panel import theme
-from ui.panel.dialogs.channel_table import ChannelTable
 from ui.panel.dialogs.prompts import Form
+from ui.panel.dialogs.source.channel_table import ChannelTable
 from ui.panel.state.worker import Worker
 from ui.panel.widgets.controls import button, column, plain, row
 from ui.panel.widgets.number import NumberEdit

@@ -12,10 +12,10 @@ from PySide6.QtWidgets import QFrame, QMenu, QSizePolicy
 
 from meter.arrays import Reals
 from ui.panel import theme
-from ui.panel.plots.header import Header, Piece
+from ui.panel.plots.graphs.header import Header, Piece
+from ui.panel.plots.graphs.series import REFERENCE, Series, read_at
 from ui.panel.plots.picture import Picture
 from ui.panel.plots.scales import Logarithmic, steady_span, tick_labels, tick_spacing, value_spacing
-from ui.panel.plots.series import REFERENCE, Series, read_at
 from ui.panel.widgets.controls import column
 
 _MARKS = {"dashed": "╍", "outline": "□"}

@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 
 from app.display.traces import Frame, Trace
 from ui.panel import theme
-from ui.panel.plots.overlay import lined_up
-from ui.panel.plots.plot import Plot
-from ui.panel.plots.series import REFERENCE, Series
+from ui.panel.plots.graphs.overlay import lined_up
+from ui.panel.plots.graphs.plot import Plot
+from ui.panel.plots.graphs.series import REFERENCE, Series
 from ui.panel.state.snapshot import Snapshot
 
 
