@@ -12,6 +12,7 @@ from PySide6.QtWidgets import (
     QFileDialog,
     QLayout,
     QMessageBox,
+    QPushButton,
     QSplitter,
     QToolButton,
     QTreeView,
@@ -45,9 +46,11 @@ class Dialog(QDialog):
         self.is_open = True
         """Background work may finish after the dialog has gone."""
 
-    def open_with(self, layout: QLayout, margin: int = 12) -> None:
+    def open_with(self, layout: QLayout, margin: int = 12, default: QPushButton | None = None) -> None:
         layout.setContentsMargins(margin, margin, margin, margin)
         self.setLayout(layout)
+        if default:  # any earlier, and the dialog forgets it once a button has had the focus
+            default.setDefault(True)
         _open(self)
 
     def done(self, result: int) -> None:
@@ -68,8 +71,7 @@ class Form(Dialog):
         self._pending: Future[None] | None = None
 
     def show_with(self, content: QLayout) -> None:
-        self.open_with(column((content, 1), self.problem, self._buttons))
-        self.ok.setDefault(True)  # any earlier, and the dialog forgets it once a button has had the focus
+        self.open_with(column((content, 1), self.problem, self._buttons), default=self.ok)
 
     def apply(self) -> Future[None] | None:
         """With a future, the dialog waits for its outcome."""
