@@ -197,6 +197,8 @@ def test_the_settings_change_what_is_found(recording):
     assert dialog.optional["nominal"].placeholderText() == "230 is assumed"
     recording.enter(dialog.fields["dip"], 120)
     assert "must rise in this order" in dialog.problem.text()
+    recording.enter(dialog.fields["dip"], 99)
+    assert "The hysteresis must be" in dialog.problem.text()
     for field, words in (
         (dialog.fields["dip"], 85),
         (dialog.fields["swell"], 130),
@@ -304,3 +306,14 @@ def test_a_real_record_that_ends_within_its_dip(launch, captures):
     assert (last["kind"], last["flags"]) == ("dip", "short") and last["time"].startswith(
         "2012-07-11 08:44:21"
     )
+
+
+def test_on_a_projector_the_type_gives_way_so_that_no_column_is_cut_off(live):
+    user = live([(1.0, 0.1, 0.0, 0), (2.0, 0.2, 1, 4)], inrush=25)
+    user.run_to(3)
+    table = user.go_to("events").table
+    assert {"peak", "I²t", "time"} <= set(listed(user, "interruption", "inrush")[0])
+    user.press("F9")
+    user.until(lambda: theme.size() > 12 and table.horizontalHeader().length() <= table.viewport().width())
+    user.window.resize(2400, 768)
+    user.until(lambda: table.font().pixelSize() == theme.size())
