@@ -10,7 +10,7 @@ import pytest
 from pytest import approx
 
 from app.display.event_list import EventList
-from app.output.report_events import section
+from app.output.report.events import section
 from app.running.pipeline import Pipeline
 from app.setup.options import Options
 from meter import Event, Quality

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from app.display import itic
 from app.display.event_list import WORD_COLUMNS, EventList, flag_notes
 from app.display.events import METHOD, thresholds_text
-from app.output.svg import itic_plot
+from app.output.report.svg import itic_plot
 
 _MOST_ROWS = 50
 

@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 from app.display.flags import REASONS
 from app.display.formatting import Ranges
-from app.output.svg import Series, plot
+from app.output.report.svg import Series, plot
 from app.results.worst import Spans, Worst, WorstWindows
 
 _MEANINGS = REASONS | {

@@ -11,13 +11,15 @@ from app.display.event_list import EventList
 from app.display.formatting import Ranges, rate_text, to_html
 from app.display.sections import headline_keys, places, sections
 from app.display.traces import frame_of
-from app.output import report_events, report_flicker, report_limits
-from app.output.findings import findings
 from app.output.half_widths import Widths, not_covered, widths_in
-from app.output.markup import table
-from app.output.report_uncertainty import MEANING, STYLE, number
-from app.output.report_uncertainty import section as uncertainty_section
-from app.output.svg import Series, plot
+from app.output.report.events import section as events_section
+from app.output.report.findings import findings
+from app.output.report.flicker import section as flicker_section
+from app.output.report.limits import section as limits_section
+from app.output.report.markup import table
+from app.output.report.svg import Series, plot
+from app.output.report.uncertainty import MEANING, STYLE, number
+from app.output.report.uncertainty import section as uncertainty_section
 from app.results.account import Account
 from app.results.clock import clock_time, span_of, stated_start
 from app.results.energy import phase_notes, short_meaning
@@ -78,9 +80,9 @@ def make_report(
     kinds = [kind for kind in "VI" if _measured(reading, kind)]
     # Each gives HTML with its own heading, or nothing.
     further_sections = [
-        report_events.section(events or EventList(account), word),
-        report_flicker.section(account, word),
-        report_limits.section(account, history, word),
+        events_section(events or EventList(account), word),
+        flicker_section(account, word),
+        limits_section(account, history, word),
     ]
     template = Template((files("resources") / "report.html").read_text(encoding="utf-8"))
     return template.substitute(

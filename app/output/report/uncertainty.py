@@ -7,7 +7,7 @@ from app.display.budget import advice, describe_cause
 from app.display.formatting import Ranges, placed_symbol, to_html
 from app.display.sections import headline_keys, places
 from app.display.uncertain import with_half_width
-from app.output.markup import table
+from app.output.report.markup import table
 from meter import Quantity, Reading, catalogue
 
 STYLE = """.dim { color: #98a1ae; }

@@ -7,8 +7,8 @@ import numpy as np
 
 from app.display.durations import axis_unit
 from app.display.flicker import METHOD, columns, flicker_notes, is_peaky, legend, why_none
-from app.output.markup import table
-from app.output.svg import Series, plot
+from app.output.report.markup import table
+from app.output.report.svg import Series, plot
 from app.results.account import Account
 from meter import Flicker
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from html import escape
 
 from app.display.limits import Section, headline, method_text, sections, verdict_of
-from app.output.markup import table
+from app.output.report.markup import table
 from app.results.account import Account
 from app.results.history import History
 
