@@ -6,6 +6,7 @@ from collections.abc import Callable
 from app.display import itic
 from app.display.event_list import WORD_COLUMNS, EventList, flag_notes
 from app.display.events import METHOD, thresholds_text
+from app.output.report.markup import table
 from app.output.report.svg import itic_plot
 
 _MOST_ROWS = 50
@@ -18,18 +19,13 @@ def section(listed: EventList, word: Callable[[str], str]) -> str:
     if not listed.events:
         return f"<p>{_words(listed.summary, listed.extent)} <small>{_words(*basis)}</small></p>"
     shown, choice = listed.shortlist(_MOST_ROWS)
-    styles = [' class="words"' * (each in WORD_COLUMNS) for each in listed.headings]
-
-    def row(tag: str, cells: list[str]) -> str:
-        each = (f"<{tag}{style}>{html.escape(x)}</{tag}>" for style, x in zip(styles, cells, strict=True))
-        return f"<tr>{''.join(each)}</tr>"
-
-    rows = row("th", listed.headings) + "".join(row("td", listed.row(each)) for each in shown)
+    rows = ([html.escape(text) for text in listed.row(each)] for each in shown)
+    events = table("", listed.headings, rows, WORD_COLUMNS)
     flags = "<br>".join(map(html.escape, flag_notes(listed.events)))
     return (
         f"<h2>Events</h2><p>{_words(listed.summary, listed.extent, choice)}</p>"
         f'<p class="quiet">{_words(*basis)}</p><div class="events">'
-        f'<div class="tables wide"><table>{rows}</table><small>{flags}</small></div>{_figure(listed)}</div>'
+        f'<div class="tables wide">{events}<small>{flags}</small></div>{_figure(listed)}</div>'
     )
 
 

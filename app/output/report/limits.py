@@ -4,7 +4,7 @@ from collections.abc import Callable
 from html import escape
 
 from app.display.limits import Section, headline, method_text, sections, verdict_of
-from app.output.report.markup import table
+from app.output.report.markup import items, table
 from app.results.account import Account
 from app.results.history import History
 
@@ -20,8 +20,8 @@ def section(account: Account, history: History, word: Callable[[str], str]) -> s
     if isinstance(check, str):
         return f'{heading}<ul class="warnings"><li>No limits were checked. {escape(word(check))}</li></ul>'
     verdict = verdict_of(check, account)
-    doubts = "".join(f"<li>{escape(word(each.reason))}</li>" for each in verdict.doubts)
-    notes = "".join(f"<li>{escape(word(each))}</li>" for each in verdict.notes)
+    doubts = items(word(each.reason) for each in verdict.doubts)
+    notes = items(map(word, verdict.notes))
     return (
         f"{heading}<p>{_marked(headline(verdict), verdict.outcome)}</p>"
         f'<ul class="warnings">{doubts}</ul><ul>{notes}</ul>'

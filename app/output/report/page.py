@@ -16,7 +16,7 @@ from app.output.report.events import section as events_section
 from app.output.report.findings import findings
 from app.output.report.flicker import section as flicker_section
 from app.output.report.limits import section as limits_section
-from app.output.report.markup import table
+from app.output.report.markup import items, table
 from app.output.report.svg import Series, plot
 from app.output.report.uncertainty import MEANING, STYLE, number
 from app.output.report.uncertainty import section as uncertainty_section
@@ -98,8 +98,8 @@ def make_report(
         ),
         findings=findings(worst, statistics.count, origin, kinds, plan.uncalibrated),
         facts="".join(f"<tr><th>{name}</th><td>{_escape(fact)}</td></tr>" for name, fact in facts.items()),
-        warnings=_items(map(word, [*not_covered(account), *account.hints, *faults])),
-        notes=_items(map(word, [*plan.notes, *info.notes, *account.remarks, *account.shortfalls])),
+        warnings=items(map(word, [*not_covered(account), *account.hints, *faults])),
+        notes=items(map(word, [*plan.notes, *info.notes, *account.remarks, *account.shortfalls])),
         sections="\n".join(further_sections),
         plots=_waveforms(reading, ranges)
         + _spectra(reading, ranges)
@@ -111,10 +111,6 @@ def make_report(
         harmonics="".join(_harmonics(reading, phase, ranges) for phase in _locked_phases(reading)),
         setup=_escape(spelled_out(account.setup, plan).to_toml()),
     )
-
-
-def _items(sentences: Iterable[str]) -> str:
-    return "".join(f"<li>{_escape(sentence)}</li>" for sentence in sentences)
 
 
 def _locked_phases(reading: Reading) -> range:
