@@ -137,8 +137,7 @@ def load_lessons() -> tuple[dict[str, Lesson], list[Note]]:
 
 
 def _load(file: Traversable) -> Lesson:
-    text = read_text(file) if isinstance(file, Path) else file.read_text(encoding="utf-8")
-    lesson = validate(parse_toml(text, file.name), Lesson, file.name)
+    lesson = validate(parse_toml(read_text(file), file.name), Lesson, file.name)
     try:
         lesson.simulator().resolved()
         for figure in lesson.figures:

@@ -15,7 +15,7 @@ from acquisition.files import open_capture
 from acquisition.files.writing.safe_file import WriteError, write_whole
 from acquisition.simulator import Scenario, Simulator, preset, presets
 from app.errors import InputError
-from app.setup.tables import parse_toml, read_text, validate
+from app.setup.tables import parse_versioned, read_text, validate
 from meter import Correction, Settings, Tolerance
 from meter.limits.standard import Installation
 
@@ -186,12 +186,7 @@ class Setup(_Table, frozen=True, kw_only=True):
 
 
 def parse_setup(text: str, origin: str) -> Setup:
-    table = parse_toml(text, origin)
-    version = table.pop("version", None)
-    if type(version) is not int:
-        raise InputError(f"{origin} has no version number. Make `version = {VERSION}` its first line.")
-    if version != VERSION:
-        raise InputError(f"{origin} has version {version!r}; this nonsine reads {VERSION}. Upgrade nonsine.")
+    table = parse_versioned(text, origin, VERSION)
     try:
         return validate(table, Setup, origin)
     except InputError as error:

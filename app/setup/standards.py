@@ -10,7 +10,7 @@ from acquisition.notes import Note, cure
 from app.errors import InputError
 from app.setup.model import Limits
 from app.setup.preferences import config_folder
-from app.setup.tables import parse_toml, read_text, validate
+from app.setup.tables import parse_versioned, read_text, validate
 from meter.limits.check import LimitCheck
 from meter.limits.standard import Standard
 
@@ -55,13 +55,7 @@ def load_standard(name: str | Path) -> Standard:
 
 
 def _load(file: Traversable) -> Standard:
-    text = read_text(file) if isinstance(file, Path) else file.read_text(encoding="utf-8")
-    table = parse_toml(text, str(file))
-    version = table.pop("version", None)
-    if type(version) is not int:
-        raise InputError(f"{file} has no version number. Make `version = {VERSION}` its first line.")
-    if version != VERSION:
-        raise InputError(f"{file} has version {version}; this nonsine reads {VERSION}. Upgrade nonsine.")
+    table = parse_versioned(read_text(file), str(file), VERSION)
     return validate(table, Standard, str(file))
 
 

@@ -3,7 +3,7 @@
 import re
 import tomllib
 from difflib import get_close_matches
-from pathlib import Path
+from importlib.resources.abc import Traversable
 from typing import Any, TypeVar
 
 import msgspec
@@ -13,7 +13,7 @@ from app.errors import InputError
 _T = TypeVar("_T")
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Traversable) -> str:
     """UTF-8, or the UTF-16 that Notepad and PowerShell can write."""
     try:
         data = path.read_bytes()
@@ -29,6 +29,17 @@ def parse_toml(text: str, origin: str) -> dict[str, Any]:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{origin} is not valid TOML: {error}.") from error
+
+
+def parse_versioned(text: str, origin: str, known: int) -> dict[str, Any]:
+    """The table without its `version`, which must be the `known` one."""
+    table = parse_toml(text, origin)
+    version = table.pop("version", None)
+    if type(version) is not int:
+        raise InputError(f"{origin} has no version number. Make `version = {known}` its first line.")
+    if version != known:
+        raise InputError(f"{origin} has version {version}; this nonsine reads {known}. Upgrade nonsine.")
+    return table
 
 
 def validate(table: dict[str, Any], kind: type[_T], origin: str) -> _T:
