@@ -54,6 +54,23 @@ class Plan:
     def rows(self) -> list[int]:
         return [*self.voltages, *self.currents]
 
+    @property
+    def kinds(self) -> str:
+        """V or I for each of `rows`."""
+        return "V" * len(self.voltages) + "I" * len(self.currents)
+
+    @property
+    def lines(self) -> list[str]:
+        """For each of `rows`: "1", a pair such as "13", or "N". A single phase has only ""."""
+        wiring, voltages, currents = self.wiring, len(self.voltages), len(self.currents)
+        if wiring.phases == 1:
+            return [""] * (voltages + currents)
+        named = [wiring.derived_from] if wiring.derived_from else wiring.pairs_for(voltages)
+        return [
+            *(named or map(str, range(1, voltages + 1))),
+            *(str(line) if line <= wiring.phases else "N" for line in wiring.lines_for(currents)),
+        ]
+
     def as_channels(self, wanted: Channels) -> Channels:
         """With every choice spelled out, so that a later release cannot choose otherwise."""
         return replace(

@@ -24,14 +24,7 @@ ROLES = {
 
 def roles_of(plan: Plan) -> dict[str, str]:
     """Each metered channel's role, by its name."""
-    wiring, voltages, currents = plan.wiring, len(plan.voltages), len(plan.currents)
-    if wiring.kind == "1p2w":
-        roles = ["V"] * voltages + ["I"] * currents
-    else:
-        named = [wiring.derived_from] if wiring.derived_from else wiring.pairs_for(voltages)
-        roles = [f"V{lines}" for lines in named or range(1, voltages + 1)]
-        roles += [f"I{line}" if line <= wiring.phases else "IN" for line in wiring.lines_for(currents)]
-    return dict(zip(plan.names, roles, strict=False))
+    return {name: kind + lines for name, kind, lines in zip(plan.names, plan.kinds, plan.lines, strict=False)}
 
 
 def channels_from(wiring: str, roles: Mapping[str, str], derive: bool = False) -> Channels:
