@@ -60,6 +60,16 @@ class History(Sink):
         with self._lock:
             self._statistics.add_leftover(reading)
 
+    def take_all(self, readings: Iterable[Reading]) -> Reading:
+        """Gives the window to show for them all: the first that is locked, or else the first."""
+        shown = None
+        for reading in readings:
+            self.take(reading)
+            if not reading.is_leftover and (shown is None or (reading.cycles and not shown.cycles)):
+                shown = reading
+        assert shown
+        return shown
+
     def copy(self) -> "History":
         twin = History()
         twin._limits = self.limits()

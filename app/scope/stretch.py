@@ -43,20 +43,20 @@ class Stretch(NamedTuple):
 
     def meter(self, go_on: Callable[[float], bool] = lambda share: True) -> Metered:
         """As `analyze` would between a start and an end. `go_on` hears of the progress, and may stop it."""
-        setup, history, faults, shown = self.signal.account.setup, History(), list[str](), None
+
+        def unless_stopped(reading: Reading) -> Reading:
+            if not go_on((reading.t - self.start) / (self.end - self.start)):
+                raise InputError("The stretch was not metered to its end.")
+            return reading
+
+        setup, history, faults = self.signal.account.setup, History(), list[str]()
         source = Excerpt(self.signal.store, self.signal.account.info, *self._indices())
         if isinstance(setup.source, FileSource):
             setup = replace(setup, source=replace(setup.source, start=self.start, end=self.end))
         assumed = self.signal.account.quality.assumed
         with Pipeline(setup, faults.append, source=source, assumed=assumed) as pipeline:
             history.judge_by(setup.limits)
-            for reading in pipeline.readings():
-                if not go_on((reading.t - self.start) / (self.end - self.start)):
-                    raise InputError("The stretch was not metered to its end.")
-                history.take(reading)
-                if not reading.is_leftover and (shown is None or (reading.cycles and not shown.cycles)):
-                    shown = reading
-            assert shown
+            shown = history.take_all(map(unless_stopped, pipeline.readings()))
             return Metered(pipeline.account, history, shown, faults)
 
     def export(self, path: Path, probes: Sequence[Probe]) -> None:

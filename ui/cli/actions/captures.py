@@ -15,7 +15,6 @@ from app.results.history import History
 from app.results.sinks import Sinks, at_intervals
 from app.running.pipeline import Pipeline
 from app.setup.options import Options
-from meter import Reading
 from ui.cli.actions.quality.flicker import show_flicker
 from ui.cli.actions.results import (
     check_ending,
@@ -96,12 +95,8 @@ def run_report(options: Options, files: Sequence[Path], output: Path, overwrite:
         history.judge_by(pipeline.setup.limits)
         if isinstance(problem := history.limits(), str):
             raise InputError(problem)
-        shown: Reading | None = None
-        for reading in with_progress(pipeline):
-            history.take(reading)
-            if not reading.is_leftover and (shown is None or (reading.cycles and not shown.cycles)):
-                shown = reading
-        assert shown and file
+        shown = history.take_all(with_progress(pipeline))
+        assert file
         events = None
         if late := pipeline.quality.late_nominal:
             events = EventList(one_pass(files, options, lambda _: None, with_progress, late).account)
