@@ -15,8 +15,9 @@ from typing import NamedTuple
 from acquisition.files import CAPTURE_SUFFIXES
 from acquisition.files.formats.registry import main_file
 from acquisition.notes import Note, as_note, cure
+from app.display.uncertain import Widths
 from app.errors import USER_ERRORS, InputError
-from app.output.half_widths import Widths, not_covered, widths_in
+from app.output.half_widths import not_covered, widths_in
 from app.results.statistics import Statistics
 from app.running.pipeline import Pipeline
 from app.setup.options import Options
@@ -65,10 +66,8 @@ def is_summary(path: Path) -> bool:
 
 def summarise(path: Path, options: Options, quantities: Sequence[str] = ()) -> Outcome:
     notes: list[str] = []
-    statistics, with_draws = (
-        Statistics(),
-        Statistics(),
-    )  # draws are megabytes for each file, so they stay here
+    statistics = Statistics()
+    with_draws = Statistics()  # draws are megabytes for each file, so they stay here
     try:
         with Pipeline.of_files([path], options, notes.append, quantities=quantities) as pipeline:
             for reading in pipeline.readings():

@@ -2,13 +2,11 @@
 
 from collections.abc import Iterable, Mapping
 
-from app.display.uncertain import NOISE_ALONE
+from app.display.uncertain import NOISE_ALONE, Widths
 from app.results.account import Account
 from meter import Uncertainty
 from meter.reading import Record
 from meter.uncertainty.propagation import SUFFIX
-
-Widths = Mapping[str, float | None]
 
 
 def widths_in(uncertainty: Uncertainty | None) -> Widths:

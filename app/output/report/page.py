@@ -11,7 +11,8 @@ from app.display.event_list import EventList
 from app.display.formatting import Ranges, rate_text, to_html
 from app.display.sections import headline_keys, places, sections
 from app.display.traces import frame_of
-from app.output.half_widths import Widths, not_covered, widths_in
+from app.display.uncertain import Widths
+from app.output.half_widths import not_covered, widths_in
 from app.output.report.events import section as events_section
 from app.output.report.findings import findings
 from app.output.report.flicker import section as flicker_section

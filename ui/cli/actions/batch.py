@@ -115,7 +115,7 @@ def _record(outcome: Outcome) -> Record:
 
 
 def _table(outcomes: Sequence[Outcome], keys: Sequence[str] | None) -> Table:
-    table = new_table("Means", "file", "flags", "windows", *(keys or _HEADINGS), numbers_from=2)
+    table = new_table("Means", "file", "flags", "windows", *(keys or _HEADINGS), words=["file", "flags"])
     names = _names([each.path for each in outcomes])
     for each in outcomes:
         if not each.statistics:

@@ -18,7 +18,7 @@ from app.setup.channels.plan import make_plan
 from app.setup.options import recorded_setup
 from meter import quantities
 from meter.quantity import Place
-from ui.cli.console.terminal import console_on, new_table
+from ui.cli.console.terminal import console_on, new_table, table_of_words
 from ui.cli.console.wording import in_words
 
 
@@ -63,9 +63,7 @@ def _default_choice(info: StreamInfo) -> Sequence[str]:
 def show_devices(grpc_server: str | None) -> None:
     found = list_devices(grpc_server)
     console = console_on(sys.stdout)
-    ni = new_table(
-        "NI-DAQmx", "device", "product", "inputs", "types", "terminals", "sampling", numbers_from=9
-    )
+    ni = table_of_words("NI-DAQmx", "device", "product", "inputs", "types", "terminals", "sampling")
     for device in found.ni:
         inputs = f"{device.inputs[0]} … {device.inputs[-1]}"
         ni.add_row(
@@ -76,7 +74,7 @@ def show_devices(grpc_server: str | None) -> None:
             " ".join(device.terminals),
             _sampling(device),
         )
-    sound = new_table("Sound cards", "device", "host API", "inputs", "rate", numbers_from=2)
+    sound = new_table("Sound cards", "device", "host API", "inputs", "rate", words=["device", "host API"])
     for card in found.sound:
         sound.add_row(card.name, card.host_api, str(card.channels), f"{card.default_rate:g}")
     for table in (ni, sound):
@@ -95,7 +93,7 @@ def _sampling(device: NiDevice) -> str:
 
 
 def show_presets() -> None:
-    table = new_table("Presets", "name", "wiring", "title", numbers_from=9)
+    table = table_of_words("Presets", "name", "wiring", "title")
     for name, preset in presets().items():
         table.add_row(name, preset.scenario.wiring, preset.title)
     console_on(sys.stdout).print(table)
@@ -103,12 +101,8 @@ def show_presets() -> None:
 
 def show_quantities() -> None:
     totals = {key: each for key, each in quantities("3p4w").items() if each.place is Place.TOTAL}
-    table = new_table(
-        "With several phases, a phase's keys start with L1., L2. or L3.",
-        "key",
-        "unit",
-        "meaning",
-        numbers_from=9,
+    table = table_of_words(
+        "With several phases, a phase's keys start with L1., L2. or L3.", "key", "unit", "meaning"
     )
     for key, quantity in (quantities(srf=True) | totals).items():
         table.add_row(key, "ratio" if quantity.unit in ("", "%") else quantity.unit, quantity.meaning)

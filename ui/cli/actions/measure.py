@@ -40,7 +40,7 @@ from ui.cli.actions.results import (
     tell_hints,
 )
 from ui.cli.console.standard_output import StandardOutput
-from ui.cli.console.terminal import console_on, new_table, show
+from ui.cli.console.terminal import console_on, show, table_of_words
 from ui.cli.console.wording import in_words, tell
 from ui.cli.endings import on_interrupt
 
@@ -78,7 +78,7 @@ class _LiveTable:
         line = f"{elapsed}  {rate_text(account.info.rate)}  {state}  lost {account.lost_samples}"
         if status.recording and status.recording.seconds_left is not None:
             line += f"  disk full in {rough_time(status.recording.seconds_left)}"
-        table = new_table("", "", "", numbers_from=2)
+        table = table_of_words("", "", "")
         table.show_header = False
         for title, keys in self._rows.items():
             table.add_row(title, "  ".join(self._cell(reading, key) for key in keys))

@@ -16,8 +16,8 @@ from rich.text import Text
 from acquisition.files.writing.safe_file import SafeFile
 from app.display.formatting import Ranges
 from app.display.sections import sections
-from app.display.uncertain import Uncertain, with_half_width
-from app.output.half_widths import Widths, widths_in
+from app.display.uncertain import Uncertain, Widths, with_half_width
+from app.output.half_widths import widths_in
 from app.results.statistics import MEANS_NOTE, Statistics
 from meter import Energy, catalogue
 from meter.derived.energy import ENERGY_QUANTITIES
@@ -59,7 +59,8 @@ def show(renderable: RenderableType, file: SafeFile | None = None) -> None:
         file.write(text.getvalue())
 
 
-def new_table(title: str, *headings: str, numbers_from: int = 1) -> Table:
+def new_table(title: str, *headings: str, words: Collection[str] | None = None) -> Table:
+    """`words` are the headings of the columns that hold no numbers; by default that is the first."""
     table = Table(
         title=title,
         title_justify="left",
@@ -69,8 +70,13 @@ def new_table(title: str, *headings: str, numbers_from: int = 1) -> Table:
         min_width=len(title),
     )
     for place, heading in enumerate(headings):
-        table.add_column(heading, justify="right" if place >= numbers_from else "left", overflow="fold")
+        is_words = place == 0 if words is None else heading in words
+        table.add_column(heading, justify="left" if is_words else "right", overflow="fold")
     return table
+
+
+def table_of_words(title: str, *headings: str) -> Table:
+    return new_table(title, *headings, words=headings)
 
 
 def as_cell(number: Uncertain) -> Text:
@@ -85,8 +91,7 @@ def theory_tables(
     """`widths` are those of the first column."""
     tables = []
     for section in sections(wiring):
-        table = new_table(section.heading, "", *columns, "")
-        table.columns[-1].justify = "left"
+        table = new_table(section.heading, "", *columns, "", words=[""])
         for quantity in section.quantities:
             if quantity.key in keys:
                 shown = [
@@ -128,8 +133,8 @@ def summary(
     ranges.set("VAh", energy.VAh)
     parts: list[RenderableType] = [statistics.describe() + "\n"]
     if energy.seconds and len(keys) == len(statistics.keys):
-        table = new_table("Energy", "", "", "")
-        table.columns[-1].justify, table.show_header = "left", False
+        table = new_table("Energy", "register", "value", "unit", words=["register", "unit"])
+        table.show_header = False
         registers, widths = {q.key: getattr(energy, q.key) for q in ENERGY_QUANTITIES}, energy.U95()
         for quantity in ENERGY_QUANTITIES:
             number = with_half_width(ranges, quantity, registers, widths.get(quantity.key))

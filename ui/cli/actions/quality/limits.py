@@ -63,9 +63,7 @@ def verdict_tables(verdict: Verdict) -> RenderableType:
     """The verdict comes last, where a terminal leaves it in sight."""
     parts: list[RenderableType] = []
     for section in sections(verdict):
-        table = new_table(section.title, *section.headings)
-        for column in table.columns:
-            column.justify = "left" if column.header in WORDS else "right"
+        table = new_table(section.title, *section.headings, words=WORDS)
         for row, cells in zip(section.rows, section.cells, strict=True):
             table.add_row(*cells, style=_STYLES.get(row.verdict))
         parts.append(table)

@@ -50,11 +50,9 @@ def write_rows(
 def timed_table(
     title: str, columns: dict[str, list[str]], words: Collection[str], times: Sequence[str]
 ) -> Table:
-    """`words` are the headings of the columns that hold no numbers."""
     columns = ({"time": list(times)} if times else {}) | columns
-    table = new_table(title, *columns)
+    table = new_table(title, *columns, words=words)
     for column in table.columns:
-        column.justify = "left" if column.header in words else "right"
         column.no_wrap = column.header == "time"
     for row in zip(*columns.values(), strict=True):
         table.add_row(*row)
