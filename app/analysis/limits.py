@@ -35,7 +35,7 @@ def judge(
     def adjust(setup: Setup, recorded: Setup | None) -> Setup:
         """The verdict is all that comes of this pass, so the windows are the standard's whatever else is set."""
         setup = options.apply(setup, recorded)
-        if setup.meter.cycles != "iec":
+        if setup.limits and setup.meter.cycles != "iec":
             tell("The windows are of 10 cycles at 50 Hz and 12 at 60 Hz, whatever the setting of the cycles.")
         return replace(setup, meter=replace(setup.meter, cycles="iec", shortest_window=0.0))
 

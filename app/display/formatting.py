@@ -19,7 +19,7 @@ _SCRIPT = re.compile(r"_([A-Za-z0-9αβΣ]+)|\^([+−0])")
 _REFERENCE_KEYS = {
     "V": ("V", "L1.V", "L2.V", "L3.V"),
     "A": ("I", "L1.I", "L2.I", "L3.I"),
-    "VA": ("S", "total.classical.S_A"),
+    "VA": ("S", "total.classical.S_A", "L1.S", "L2.S", "L3.S"),  # with few quantities there may be no S_A
 }
 
 
@@ -64,6 +64,8 @@ class Ranges:
 
     def scale(self, size: float, unit: str) -> tuple[float, int]:
         """What a value of this size is multiplied by to be shown, and its decimals."""
+        if unit == "s" and size:  # two cycles, or a short gap, must not read 0.0 s
+            return 1, max(1 - _decade(size), 1)
         if unit in _FIXED:
             return _FIXED[unit]
         decade = self._decades.get(_FAMILIES.get(unit, unit), _decade(size))
@@ -116,6 +118,7 @@ def brief(value: float, digits: int = 3, unit: str = "") -> str:
     """With no trailing zeros, for ticks, cursors and knobs: 1.5k, or 1.5 kW."""
     if math.isnan(value):
         return NO_VALUE
+    value = float(f"{value:.{digits}g}")  # first, since 999.7 takes the prefix of 1000
     power = 0 if 0.00099 <= abs(value) < 1 else min(max(3 * (_decade(value) // 3), -12), 12)
     number = f"{value / 10.0**power:.{digits}g}".replace("-", "−")
     return f"{number}{' ' * bool(unit)}{_PREFIXES[power]}{unit}"

@@ -153,3 +153,14 @@ def test_measure_logs_and_records_the_same_readings(nonsine, analyze):
 )
 def test_listings(nonsine, command, listed):
     assert listed in nonsine(command).stdout
+
+
+@pytest.mark.parametrize(("scale", "row"), [(1, r"P +11355\.4 .* W"), (1e-9, r"P +11\.3554 .* µW")])
+def test_a_total_alone_is_shown_in_the_range_of_its_phases(nonsine, scale, row):
+    nonsine("simulate", "3p-six-pulse", "--seconds", 0.3, "--output", "drive.csv")
+    shown = nonsine("analyze", "drive.csv", "--quantities", "total.P", "--current-scale", scale).stdout
+    assert re.search(row, shown)
+
+
+def test_limits_with_no_standard_say_only_that(nonsine, capture):
+    assert nonsine("limits", capture, status=2).stderr.startswith("Error: No standard is chosen.")
