@@ -1,4 +1,4 @@
-"""A run's events as a table, the same in the panel, the report and the terminal."""
+"""A run's events as a table, the same in the panel and the report."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace

@@ -106,9 +106,8 @@ def headline(verdict: Verdict, so_far: bool = False) -> str:
     """One or two sentences, without the doubts' reasons."""
     seconds = f"{verdict.seconds:.3g} s" if verdict.seconds < 100 else rough_time(verdict.seconds)
     outcome = "No verdict" if verdict.outcome == "inconclusive" else verdict.outcome.capitalize()
-    words = f"{outcome}{' so far' * so_far}: {verdict.standard.title}" + f", over {seconds}" * bool(
-        verdict.seconds
-    )
+    words = f"{outcome}{' so far' * so_far}: {verdict.standard.title}"
+    words += f", over {seconds}" * bool(verdict.seconds)
     if verdict.outcome == "exempt":
         return f"{words}. No limits apply below {verdict.standard.exempt_below:g} W."
     judged = [row for row in verdict.rows if row.margin is not None]
@@ -157,13 +156,8 @@ def sections(verdict: Verdict) -> list[Section]:
         groups.setdefault((row.quantity, row.phase), []).append(row)
     several, found = len({phase for _, phase in groups}) > 1, []
     for (quantity, phase), rows in groups.items():
-        unit = (
-            rows[0].unit
-            if rows[0].unit != "%"
-            else "% of the demand current"
-            if quantity == "I"
-            else "% of the fundamental"
-        )
+        base = "demand current" if quantity == "I" else "fundamental"
+        unit = f"% of the {base}" if rows[0].unit == "%" else rows[0].unit
         title = f"L{phase} · " * several + f"{'Current' if quantity == 'I' else 'Voltage'}, in {unit}"
         cells = [_cells(row, _decimals(rows)) for row in rows]
         columns = [each for each in zip(_HEADINGS, *cells, strict=True) if any(each[1:])]

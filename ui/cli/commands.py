@@ -10,6 +10,7 @@ from ui.cli.parameters import (
     ClockTime,
     EnergyColumns,
     Files,
+    Format,
     FormatOption,
     Output,
     Overwrite,
@@ -177,7 +178,9 @@ def measure(
         Path | None, Option("--log", "--output", "-o", metavar="FILE", help="A row for each window.")
     ] = None,
     record: Annotated[Path | None, Option(metavar="FILE.tdms", help="The raw samples.")] = None,
-    form: FormatOption = None,
+    form: Annotated[
+        Format | None, Option("--format", help="Of the rows. Default: by the ending of --log, else csv.")
+    ] = None,
     quantities: Quantities = "",
     clock_time: ClockTime = False,
     energy: EnergyColumns = False,
@@ -250,7 +253,7 @@ def shortcut(
     remove: Annotated[bool, Option("--remove", help="Take it out again.")] = False,
     overwrite: Overwrite = False,
 ) -> None:
-    """Put nonsine in the Start menu, the desktop's menu or Applications."""
+    """Put the panel in the Start menu, or the like."""
     from ui.cli.actions.shortcut import run_shortcut
 
     run_shortcut(remove, overwrite)
