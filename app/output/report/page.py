@@ -11,13 +11,16 @@ from app.display.event_list import EventList
 from app.display.formatting import Ranges, rate_text, to_html
 from app.display.sections import headline_keys, places, sections
 from app.display.traces import frame_of
-from app.output import report_events, report_flicker, report_limits
-from app.output.findings import findings
-from app.output.half_widths import Widths, not_covered, widths_in
-from app.output.markup import table
-from app.output.report_uncertainty import MEANING, STYLE, number
-from app.output.report_uncertainty import section as uncertainty_section
-from app.output.svg import Series, plot
+from app.display.uncertain import Widths
+from app.output.half_widths import not_covered, widths_in
+from app.output.report.events import section as events_section
+from app.output.report.findings import findings
+from app.output.report.flicker import section as flicker_section
+from app.output.report.limits import section as limits_section
+from app.output.report.markup import items, table
+from app.output.report.svg import Series, plot
+from app.output.report.uncertainty import MEANING, STYLE, number
+from app.output.report.uncertainty import section as uncertainty_section
 from app.results.account import Account
 from app.results.clock import clock_time, span_of, stated_start
 from app.results.energy import phase_notes, short_meaning
@@ -78,9 +81,9 @@ def make_report(
     kinds = [kind for kind in "VI" if _measured(reading, kind)]
     # Each gives HTML with its own heading, or nothing.
     further_sections = [
-        report_events.section(events or EventList(account), word),
-        report_flicker.section(account, word),
-        report_limits.section(account, history, word),
+        events_section(events or EventList(account), word),
+        flicker_section(account, word),
+        limits_section(account, history, word),
     ]
     template = Template((files("resources") / "report.html").read_text(encoding="utf-8"))
     return template.substitute(
@@ -96,8 +99,8 @@ def make_report(
         ),
         findings=findings(worst, statistics.count, origin, kinds, plan.uncalibrated),
         facts="".join(f"<tr><th>{name}</th><td>{_escape(fact)}</td></tr>" for name, fact in facts.items()),
-        warnings=_items(map(word, [*not_covered(account), *account.hints, *faults])),
-        notes=_items(map(word, [*plan.notes, *info.notes, *account.remarks, *account.shortfalls])),
+        warnings=items(map(word, [*not_covered(account), *account.hints, *faults])),
+        notes=items(map(word, [*plan.notes, *info.notes, *account.remarks, *account.shortfalls])),
         sections="\n".join(further_sections),
         plots=_waveforms(reading, ranges)
         + _spectra(reading, ranges)
@@ -109,10 +112,6 @@ def make_report(
         harmonics="".join(_harmonics(reading, phase, ranges) for phase in _locked_phases(reading)),
         setup=_escape(spelled_out(account.setup, plan).to_toml()),
     )
-
-
-def _items(sentences: Iterable[str]) -> str:
-    return "".join(f"<li>{_escape(sentence)}</li>" for sentence in sentences)
 
 
 def _locked_phases(reading: Reading) -> range:
