@@ -17,6 +17,8 @@ from meter.arrays import Mask, Phasors, Reals
 
 NEGLIGIBLE = 1e-9
 """Below this share of its scale, a divisor is rounding error."""
+TINY = math.ulp(0.0)
+"""The least threshold of presence: with no voltage at all, no line is present."""
 _DRAWN: Any = np.ndarray
 
 
@@ -39,7 +41,9 @@ def norm(values: Iterable[float]) -> float:
 
 
 def larger(a: float, b: float) -> float:
-    return _drawn(np.maximum(a, b)) if type(a) is _DRAWN or type(b) is _DRAWN else max(a, b)
+    if type(a) is _DRAWN or type(b) is _DRAWN:
+        return _drawn(np.maximum(a, b))
+    return b if b > a else a
 
 
 def degrees(phasor: Any) -> float:

@@ -195,13 +195,12 @@ def _as_rows(samples: ArrayLike | None) -> NDArray[Any] | None:
 
 def _stack(voltage: ArrayLike | None, current: ArrayLike | None) -> tuple[Reals, tuple[int, int]]:
     """A copy of all rows, and how many are voltages and currents."""
-    given = _as_rows(voltage), _as_rows(current)
-    voltages, currents = (0 if x is None else len(x) for x in given)
+    given = v, i = _as_rows(voltage), _as_rows(current)
     arrays = [x for x in given if x is not None and len(x)] or [np.empty((0, 0))]
-    if any(x.ndim != 2 or x.shape[1] != arrays[0].shape[1] for x in arrays):
+    if arrays[0].ndim != 2 or arrays[0].shape[1:] != arrays[-1].shape[1:]:
         shapes = " and ".join(str(x.shape) for x in arrays)
         raise ValueError(f"voltage and current need equally long rows, one for each channel, not {shapes}")
-    return np.concatenate(arrays, dtype=np.float64), (voltages, currents)
+    return np.concatenate(arrays, dtype=np.float64), (0 if v is None else len(v), 0 if i is None else len(i))
 
 
 def measure(

@@ -109,6 +109,8 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
             cycles = 10 if frequency < 55 else 12
         else:
             cycles = max(round(0.2 * frequency), 1)
+        if not self.shortest_window:
+            return cycles
         return cycles * max(math.ceil(self.shortest_window * frequency / cycles - 0.01), 1)
 
 

@@ -2,8 +2,10 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from meter.arithmetic import dot, hypot, root, rss, share
-from meter.arrays import Mask
+from meter.arrays import Mask, Reals
 from meter.quantity import Part, Quantity, Theory, Values
 from meter.theories.phase import Band, Phase
 
@@ -15,25 +17,25 @@ class Side(NamedTuple):
     u: float
     I_s: float
     I_r: float
-
-    @property
-    def i(self) -> float:
-        return hypot(self.G * self.u, self.I_s, self.I_r)
+    i: float
 
 
-def _side(p: Phase, lines: Mask, absent: Band) -> Side:
+def _side(p: Phase, lines: Reals, absent: Band) -> Side:
+    """`lines` is 1 for its own, and 0 for the others."""
     V_n, I_p_n, I_q_n = p.V_n * lines, p.I_p_n * lines, p.I_q_n * lines
     of_lines = dot(V_n, V_n)
     u2, P = of_lines + absent.V2, dot(V_n, I_p_n) + absent.P
     G = share(P, u2 * (of_lines > 0))
     scattered = I_p_n - G * V_n
     I_s = root(dot(scattered, scattered) + absent.residual(G))
-    return Side(P, G, root(u2), I_s, rss(I_q_n))
+    u, I_r = root(u2), rss(I_q_n)
+    return Side(P, G, u, I_s, I_r, hypot(G * u, I_s, I_r))
 
 
 def _sides(p: Phase) -> tuple[Mask, Side, Side]:
     in_A = p.I_p_n >= -p.idle_current()  # the margin keeps idle lines from flickering between the sets
-    return in_A, _side(p, in_A, Band(0.0, 0.0, 0.0)), _side(p, ~in_A, p.absent)
+    of_A = in_A.astype(np.float64)
+    return in_A, _side(p, of_A, Band(0.0, 0.0, 0.0)), _side(p, 1.0 - of_A, p.absent)
 
 
 def from_lines(p: Phase) -> Values:

@@ -2,7 +2,6 @@
 
 from meter.arithmetic import dot, root, share
 from meter.quantity import Quantity, Theory, Values
-from meter.theories.phase import fit_shape
 from meter.theories.system import System
 
 
@@ -10,7 +9,7 @@ def from_lines(s: System) -> Values:
     B_k, V_hat2_k, void2 = [], [], 0.0
     for p in s.phases:
         V_hat_n = p.integral_of_V_n
-        B, _, I_left = fit_shape(p.I_q_n, V_hat_n)
+        B, _, I_left = p.inductive_fit
         B_k.append(B)
         V_hat2_k.append(dot(V_hat_n, V_hat_n))
         void2 += p.five.I_s**2 + I_left**2 + p.five.I_h**2

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from meter.arithmetic import dot, kept, norm, root, squared, which
+from meter.arithmetic import TINY, dot, kept, larger, norm, root, squared, which
 from meter.arrays import Phasors, Reals
 from meter.quantity import Part, Quantity, Theory, Values
 from meter.theories.phase import Band
@@ -12,20 +12,21 @@ from meter.theories.system import Squares, System
 class _PresentLines:
     def __init__(self, s: System) -> None:
         u, i = s.window.lines[:3], s.window.lines[3:6]
-        squares = (u.real**2 + u.imag**2).sum(axis=0)
-        self.is_present = (squares >= (s.settings.threshold * s.norm_u) ** 2) & (squares > 0)
+        squares = np.add.reduce(np.abs(u) ** 2)
+        self.is_present = squares >= larger((s.settings.threshold * s.norm_u) ** 2, TINY)
         self.places = places = which(self.is_present)
-        self.u_n: Phasors = u[:, places]
-        self.i_n: Phasors = i[:, places]
-        self.Y_n: Phasors = (self.u_n.conj() * self.i_n).sum(axis=0) / squares[places]
-        self.u_n2: Reals = kept(squares[places], self.is_present, places)
+        self.u_n: Phasors = u.take(places, axis=1)
+        self.i_n: Phasors = i.take(places, axis=1)
+        squares = squares[places]
+        self.Y_n: Phasors = np.add.reduce(self.u_n.conj() * self.i_n) / squares
+        self.u_n2: Reals = kept(squares, self.is_present, places)
         self.unbalanced: Phasors = kept(self.i_n - self.Y_n * self.u_n, self.is_present, places)
 
 
 def from_lines(s: System) -> Values:
     m = _PresentLines(s)
     left = s.window.lines[3:6] - s.G_e * s.window.lines[:3]
-    left[:, m.is_present] = 0
+    np.copyto(left, 0, where=m.is_present)
     rest = Squares(s.window.rest, s.window)
     left_in_rest = Band(rest.phase_voltages, rest.line_currents, rest.P).residual(s.G_e)
     return {

@@ -9,14 +9,14 @@ from meter.arithmetic import (
 )
 from meter.quantity import Part, Quantity, Theory, Values
 from meter.theories.fryze import active_current
-from meter.theories.phase import Phase, fit_shape
+from meter.theories.phase import Phase
 
 WORTH_COMPENSATING = 1e-6  # of S; less is the meter's own error
 
 
 def from_lines(p: Phase) -> Values:
     five = p.five
-    B_l, I_ql, I_left = fit_shape(p.I_q_n, p.integral_of_V_n)
+    B_l, I_ql, I_left = p.inductive_fit
     Q_c, Q_l = p.V * five.I_qc, p.V * I_ql
     omega = 2 * math.pi * p.window.frequency
     least = WORTH_COMPENSATING * p.S

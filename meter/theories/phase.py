@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from meter.arithmetic import (
+    TINY,
     dot,
     entry,
     hypot,
@@ -23,7 +24,6 @@ from meter.settings import Settings
 from meter.windows.window import Window
 
 _IDLE = 1e-6  # of I
-_TINY = math.ulp(0.0)  # with no voltage at all, no line is present
 _NOISE_MARGIN = 4 / math.sqrt(2 * math.log(2))  # four standard deviations, from the median of a magnitude
 
 
@@ -65,7 +65,7 @@ class Phase:
     def __init__(self, window: Window, index: int, settings: Settings, sorts_lines: bool = True) -> None:
         self.window, self.settings = window, settings
         self.rows = v, i = index, window.phases + index
-        V2, I2, self.P, _ = self._band(window.products)
+        V2, I2, self.P = window.squares[v], window.squares[i], entry(window.products, v, i)
         self.V, self.I = root(V2), root(I2)
         self.S = self.V * self.I
         self.G_e = share(self.P, self.V**2)
@@ -98,7 +98,7 @@ class Phase:
         window, (v, i) = self.window, self.rows
         V_all, I_all = window.lines[v], window.lines[i]
         magnitudes = np.abs(V_all)
-        is_present = magnitudes >= larger(threshold * self.V, _TINY)
+        is_present = magnitudes >= larger(threshold * self.V, TINY)
         self.present = present = which(is_present)
         self.n: Reals = window.orders[present]
         S_n = kept(V_all[present] * I_all[present].conj(), is_present, present)
@@ -121,6 +121,8 @@ class Phase:
         )
 
     def _split_current(self) -> None:
+        self.inductive_fit = fit_shape(self.I_q_n, self.integral_of_V_n)
+        """What `fit_shape` gives for the current of an inductor."""
         self.B_e1, I_qc, I_ss = fit_shape(self.I_q_n, self.n * self.V_n)
         self.five = FiveCurrents(
             I_a=abs(self.G_e) * self.V,

@@ -19,14 +19,10 @@ _IDLE_PHASE = 0.1  # of the largest; a phase with less is measured against that 
 
 
 def from_lines(p: Phase) -> Values:
-    window = p.window
-    if not window.departures:
+    if not (departures := p.window.departures):
         return {}
-    departures = [window.departures[row] for row in p.rows]
-    return {
-        f"change_{kind}": share(departure, _scale(p, row))
-        for kind, row, departure in zip("VI", p.rows, departures, strict=True)
-    }
+    v, i = p.rows
+    return {"change_V": share(departures[v], _scale(p, v)), "change_I": share(departures[i], _scale(p, i))}
 
 
 def _scale(p: Phase, row: int) -> float:
@@ -38,8 +34,8 @@ def _scale(p: Phase, row: int) -> float:
 def flag(phases: Sequence[Phase], changes: Sequence[Sequence[float | None]]) -> str | None:
     """From each phase's two measures. Noise has an envelope too, so an idle input raises nothing."""
     for k, (kind, name) in enumerate((("V", "unsteady"), ("I", "fluctuating"))):
-        for p, change in zip(phases, (each[k] for each in changes), strict=True):
-            if change and change > LIMITS[kind]:
+        for p, both in zip(phases, changes, strict=True):
+            if (change := both[k]) and change > LIMITS[kind]:
                 noise = p.window.noise[p.rows[k]] * math.sqrt(p.window.cycles // 2 * 2)
                 is_wild = change > _WILD and p.rows[k] in p.window.reference_rows
                 if is_wild or change * _scale(p, p.rows[k]) > _ABOVE_NOISE * noise:

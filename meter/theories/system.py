@@ -17,6 +17,7 @@ from meter.settings import Settings
 from meter.theories.phase import Phase
 from meter.windows.window import Window
 
+_PLACES = (Place.L1, Place.L2, Place.L3)
 _TURN = np.exp(2j * np.pi / 3)
 _TO_SEQUENCES = np.array([[1, _TURN, _TURN**2], [1, _TURN**2, _TURN], [1, 1, 1]]) / 3
 
@@ -32,17 +33,21 @@ class Squares:
     def __init__(self, products: Reals, window: Window) -> None:
         count = window.phases
         table: list[list[float]] = entries(products)
-        self.phase_voltages = sum(table[k][k] for k in range(count))
-        self.voltage_sum = sum(sum(row[:count]) for row in table[:count])
+        self.phase_voltages = self.voltage_sum = self.line_currents = self.P = current_sum = 0.0
+        for v in range(count):
+            i = count + v
+            self.phase_voltages += table[v][v]
+            self.line_currents += table[i][i]
+            self.P += table[v][i]
+            self.voltage_sum += sum(table[v][:count])
+            current_sum += sum(table[i][count:])
         self.line_voltages = count * self.phase_voltages - self.voltage_sum
-        self.line_currents = sum(table[count + k][count + k] for k in range(count))
-        self.P = sum(table[k][count + k] for k in range(count))
         if window.wiring.kind == "3p3w":
             self.neutral = 0.0
         elif len(table) > 2 * count:
             self.neutral = table[-1][-1]
         else:
-            self.neutral = larger(sum(sum(row[count:]) for row in table[count:]), 0.0)
+            self.neutral = larger(current_sum, 0.0)
 
 
 class System:
@@ -54,6 +59,7 @@ class System:
         self.norm_u = root(self.squares.phase_voltages)
         self.norm_i = root(self.squares.line_currents)
         self.G_e = share(self.P, self.norm_u**2)
+        self._places = _PLACES[: len(phases)]
         self.results = results
         """The keys computed so far, for theories that build on others."""
 
@@ -65,8 +71,7 @@ class System:
 
     def of_phases(self, name: str) -> list[float]:
         """The phases' results under this key, where they have one."""
-        found = (self.results[f"L{k + 1}.{name}"] for k in range(len(self.phases)))
-        return [value for value in found if value is not None]
+        return [value for place in self._places if (value := self.results[place + name]) is not None]
 
     @cached_property
     def V_sequences(self) -> list[complex]:

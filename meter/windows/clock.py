@@ -135,6 +135,8 @@ class WindowClock:
             if cut.short or (found and found.is_whole_run):
                 return
             backlog.forget_before(math.ceil(self._start - 1.01 * cut.period(self._rate)) - self._edge.reach)
+            if found and not (found.is_doubtful or ended):  # the next is first tried at this length
+                self._awaited = int(self._start + cut.length / 2)
 
     def _cut(self, backlog: Backlog, found: Found | None) -> Cut:
         length = found.cycles * found.period if found else self._unlocked_length()

@@ -13,12 +13,11 @@ _LEAST_TRANSIT = 0.03  # of a cycle, for the whole swing: a switch is quicker
 def flat_topped(samples: Reals, low: list[float], high: list[float], period: float) -> list[int]:
     """The rows that look clipped, given each row's extremes."""
     found = []
-    is_low, is_high = samples == np.array([low, high])[..., None]
     for k, (bottom, top) in enumerate(zip(low, high, strict=True)):
-        at_bottom, at_top = int(np.count_nonzero(is_low[k])), int(np.count_nonzero(is_high[k]))
+        row = samples[k]
+        at_bottom, at_top = int(np.count_nonzero(row == bottom)), int(np.count_nonzero(row == top))
         if max(at_bottom, at_top) < _FEWEST_SAMPLES or top == bottom:
             continue
-        row = samples[k]
         if _is_cut_off(row, top, bottom, at_top, at_bottom, period) or _is_cut_off(
             -row, -bottom, -top, at_bottom, at_top, period
         ):

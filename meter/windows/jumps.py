@@ -49,18 +49,20 @@ class JumpWatch:
         return found
 
     def _is_steady(self, window: Window) -> bool:
-        return max(window.departures[row] for row in window.reference_rows) <= self._limit * _rms(window)
+        return max(map(window.departures.__getitem__, window.reference_rows)) <= self._limit * _rms(window)
 
     def _jumps_at_seam(self, last: Window, window: Window) -> bool:
         """Each window's phase is carried to their common edge. A ramp bends both alike, and cancels."""
         if (step := abs(window.frequency / last.frequency - 1)) > _SAME_TONE:
             return False
+        to_edge = _angle_at(window, window.start) - _angle_at(last, window.start)
+        allowed = self._limit * _rms(window)
         for row in window.reference_rows:
-            before, after = (_phasor_at(each, row, window.start) for each in (last, window))
-            turn = cmath.phase(after * before.conjugate())
+            before, after = last.lines.item(row, last.cycles), window.lines.item(row, window.cycles)
+            turn = cmath.phase(after * before.conjugate()) + to_edge
             jump = 2 * abs(math.sin(turn / 2)) * min(abs(before), abs(after))
             # A step within a window departs from the mean by half its height.
-            doubt = 2 * (self._limit * _rms(window) + last.departures[row] + window.departures[row])
+            doubt = 2 * (allowed + last.departures[row] + window.departures[row])
             doubt += math.pi * step * abs(after)  # a step of the frequency just beside the edge turns it too
             if jump > doubt and jump > _ABOVE_NOISE * window.noise[row] * math.sqrt(window.cycles):
                 return True
@@ -68,13 +70,13 @@ class JumpWatch:
 
 
 def _rms(window: Window) -> float:
-    return math.sqrt(max(window.squares[row] for row in window.reference_rows))
+    return math.sqrt(max(map(window.squares.__getitem__, window.reference_rows)))
 
 
-def _phasor_at(window: Window, row: int, index: float) -> complex:
-    middle = window.first + window.samples.shape[1] // 2
-    turns = (index - middle) * window.cycles / window.length
-    return complex(window.lines[row, window.cycles]) * cmath.rect(1, 2 * math.pi * turns)
+def _angle_at(window: Window, index: float) -> float:
+    """By which its fundamental has turned there, from the middle sample."""
+    middle: int = window.first + window.samples.shape[1] // 2
+    return 2 * math.pi * (index - middle) * window.cycles / window.length
 
 
 def _only_shifts(last: Window, window: Window, period: float) -> bool:

@@ -40,9 +40,8 @@ class Spectrum:
         tapered = (signal - means[:, None]) * taper
         self._grid = fft.next_fast_len(_PADDING * signal.shape[1], real=True)
         self._hertz = rate / step / self._grid
-        self._power = power = (np.abs(fft.rfft(tapered, self._grid)) ** 2).sum(axis=0) * (
-            2 / taper.sum() ** 2
-        )
+        self._power = power = (np.abs(fft.rfft(tapered, self._grid)) ** 2).sum(axis=0)
+        power *= 2 / taper.sum() ** 2
         self._variance = float(np.vdot(tapered, tapered) / (taper @ taper))
         self._mean_square = self._variance + float(means @ means)
         self._floor = _STANDS_OUT * float(np.median(power))

@@ -32,8 +32,8 @@ def analyse(samples: Reals, length: float, count: int) -> Phasors:
     )  # few sizes, so that a drifting length finds its filter cached
     factor = block / _HALF
     # The lines fill only the bottom of the band: filter, thin out, and undo the filter's droop.
-    droop = _kernel_transform(_line_numbers(count), factor / length)
-    return _analyse_directly(_decimate(samples, block), length / factor, count, 1 / droop)
+    gains = _undone_kernel(_line_numbers(count), factor / length)
+    return _analyse_directly(_decimate(samples, block), length / factor, count, gains)
 
 
 def synthesise(lines: Phasors, length: float, size: int) -> Reals:
@@ -56,7 +56,8 @@ def _analyse_directly(samples: Reals, length: float, count: int, gains: Reals | 
     grid = _grid_size(size)
     middle = size // 2
     inverse = _taper_inverse(grid)[grid // 4 - middle :]
-    wrapped = np.zeros((rows, grid))
+    wrapped = np.empty((rows, grid))
+    wrapped[:, size - middle : grid - middle] = 0
     np.multiply(samples[:, middle:], inverse[middle:size], out=wrapped[:, : size - middle])
     np.multiply(samples[:, :middle], inverse[:middle], out=wrapped[:, grid - middle :])
     spectrum = np.ascontiguousarray(fft.rfft(wrapped.T, axis=0))
@@ -73,7 +74,8 @@ def _decimate(samples: Reals, block: int) -> Reals:
     per_side, head = divmod(size // 2, block)
     end = head + 2 * per_side * block
     # What each block adds to the values of the one before, to its own, and to those of the next.
-    shares = np.zeros((rows, 3 * _HALF, 2 * per_side + 6))
+    shares = np.empty((rows, 3 * _HALF, 2 * per_side + 6))
+    shares[..., :2] = shares[..., -2:] = 0
     shares[..., 2] = samples[:, :head] @ taps[block - head :]
     np.matmul(taps.T, samples[:, head:end].reshape(rows, -1, block).mT, out=shares[..., 3:-3])
     shares[..., -3] = samples[:, end:] @ taps[: size - end]
@@ -83,7 +85,10 @@ def _decimate(samples: Reals, block: int) -> Reals:
 
 
 def _interpolator(spacing: float, count: int, gains: Reals | float = 1.0) -> "csr_array[np.float64]":
-    """The matrix from FFT bins, the first being bin −8, to `count` lines that lie `spacing` bins apart."""
+    """The matrix from FFT bins, the first being bin −8, to `count` lines that lie `spacing` bins apart.
+
+    Each line is multiplied by its gain.
+    """
     places = _line_numbers(count) * spacing
     whole = places.astype(np.intp)
     powers = np.empty((_DEGREE + 1, count))
@@ -124,10 +129,10 @@ def _kernel(offset: Reals) -> Reals:
     return np.asarray((i0(_BETA * np.sqrt(inside)) - 1) * math.exp(-_BETA))
 
 
-def _kernel_transform(steps: Reals, frequency: float) -> Reals:
-    """At these multiples of a frequency."""
+def _undone_kernel(steps: Reals, frequency: float) -> Reals:
+    """1 over its Fourier transform, at these multiples of a frequency."""
     root = np.sqrt(_BETA**2 - (math.pi * _WIDTH * frequency * steps) ** 2)
-    return np.asarray(_HALF * np.exp(root - _BETA) / root)
+    return np.asarray(np.exp(_BETA - root) * (root / _HALF))
 
 
 @cache
@@ -142,7 +147,7 @@ def _kernel_polynomials() -> Reals:
 
 @lru_cache(maxsize=8)
 def _taper_inverse(grid: int) -> Reals:
-    return 1 / _kernel_transform(np.arange(-(grid // 4), grid // 4 + 1.0), 1 / grid)
+    return _undone_kernel(np.arange(-(grid // 4), grid // 4 + 1.0), 1 / grid)
 
 
 @lru_cache(maxsize=8)

@@ -33,9 +33,8 @@ class Edge:
     def weights(self, start: float, length: float) -> Reals:
         """One weight for each sample of `span`; they sum to `length`."""
         first, end = self.span(start, length)
-        count = len(self._steps)
-        weights = np.empty(end - first)
-        weights.fill(1)
-        weights[:count] = ndtr(self._steps + (first - start) / self.sigma)
+        count, weights = len(self._steps), np.empty(end - first)
+        ndtr(self._steps + (first - start) / self.sigma, out=weights[:count])
+        weights[count:] = 1
         weights[-count:] -= ndtr(self._steps + (end - count - start - length) / self.sigma)
         return weights

@@ -86,6 +86,8 @@ class Window:
             self.products += detail.products
             self.peaks = (self.peaks + detail.peaks).tolist()
         self.squares: list[float] = self.products.diagonal().tolist()
+        self.departures: list[float] = []
+        """How far each row's fundamental strays from its mean, by the lines within half an order of it, if any."""
         if cut.cycles:
             self._analyse(weighted, line_count(cut, rate, max_order))
 
@@ -98,6 +100,7 @@ class Window:
             turns = np.arange(count) / self.length
             self.lines *= np.sinc(turns / self.detail.factor) / np.sinc(turns)
         self.orders: Reals = _orders(count, self.cycles)
+        self.departures = self._departures()
 
         parts = self.lines.view(np.float64)
         place = slice(2 * self.cycles, 2 * self.cycles + 2)
@@ -134,9 +137,7 @@ class Window:
             return [0.0] * len(self.lines)
         return list((np.median(np.abs(self.lines[:, idle]), axis=1) / math.sqrt(math.log(2))).tolist())
 
-    @cached_property
-    def departures(self) -> list[float]:
-        """How far each row's fundamental strays from its mean, by the lines within half an order of it, if any."""
+    def _departures(self) -> list[float]:
         cycles, half = self.cycles, self.cycles // 2
         if not half or self.lines.shape[1] <= cycles + half:
             return []
