@@ -8,19 +8,20 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import compress
 from math import nan
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from acquisition.files.formats.text.cells import SWAP_MARKS, Dialect, is_comment
+from acquisition.files.formats.text.cells import Dialect, is_comment
 from acquisition.files.formats.text.lines import PADDING, TextFile
+from acquisition.files.formats.text.regular import RegularRows
 from acquisition.files.formats.text.stamps import Stamps
 from acquisition.files.meaning.timeline import Piece, Skim, Table
 from acquisition.files.reader import quoted
 from acquisition.source import Samples
 
 _PIECE_BYTES = 1 << 20
+_KEPT_BYTES = 24 << 20
+"""Each opening reads about so far to fit the clock, and the panel opens a file several times."""
 _DIGITS = b"0123456789+-.eE"
 
 SKIP, GAP, STOP = "skip", "gap", "stop"
@@ -48,6 +49,14 @@ class Body(Table):
         self._numeric = [*([] if self.time is None else [self.time]), *self.values]
         self._timed = self.time is not None or self.stamps is not None
         self._needed = max([*self._numeric, *self.stamp_columns]) + 1
+        self._regular = RegularRows(
+            self.dialect,
+            self.text.line_end,
+            self.width,
+            tuple(self._numeric),
+            tuple(self.stamp_columns),
+            self.stamps.first if self.stamps else None,
+        )
 
     def piece(self, position: int) -> Piece:
         rows, _, after = self._rows(position)
@@ -73,9 +82,10 @@ class Body(Table):
         text = self.text.decode(data)
         if after >= self.end:
             text = self._without_cut_row(text, position)
-        rows = self._parse_regular(text)
+        parse = self._regular.parse_and_keep if position < _KEPT_BYTES else self._regular.parse
+        rows = parse(text)
         if rows is None and after < self.end and self.dialect.separator:
-            rows = self._parse_regular(_empty_cells_filled(text, self.dialect.separator))
+            rows = parse(_empty_cells_filled(text, self.dialect.separator))
         found: list[int] | None = None
         if rows is None:
             rows, found, stopped = self._parse_by_line(self.text.split(text), position, after >= self.end)
@@ -99,7 +109,7 @@ class Body(Table):
         if position + len(data) >= self.end or not data.endswith(newline):
             return None
         last = data[self.text.line_start(data, len(data) - len(newline)) :]
-        row = self._parse_regular(self.text.decode(last))
+        row = self._regular.parse(self.text.decode(last))
         if row is None or row.shape[1] != 1:
             return None
         count = self.text.count_lines(data)
@@ -113,36 +123,6 @@ class Body(Table):
             ):
                 return None
         return Skim(count, float(row[0, 0]), position + len(data))
-
-    def _parse_regular(self, text: str) -> Samples | None:
-        separator = self.dialect.separator
-        if self.dialect.decimal_comma:
-            if separator == ",":
-                return None
-            text = text.translate(SWAP_MARKS)
-        lines = self.text.split(text)
-        try:
-            if separator is None and not self.stamps and self._needed == self.width:
-                rows = self._load(lines, None)
-                return rows[self._numeric] if len(rows) == self.width else None
-            rows = self._load(lines, self._numeric)
-            # NumPy does not count the cells beyond those it is asked for.
-            cells = text.count(separator) + rows.shape[1] if separator else len(text.split())
-            if cells != rows.shape[1] * self.width or (self.width == 1 and rows.shape[1] != len(lines)):
-                return None
-            if self.stamps:
-                parts = self._load(lines, self.stamp_columns, object)
-                times = self.stamps.seconds(parts[0] if len(parts) == 1 else map(" ".join, parts.T))
-                return None if np.isnan(times).any() else np.vstack([times, rows])
-        except ValueError:
-            return None
-        return rows
-
-    def _load(self, lines: list[str], columns: Sequence[int] | None, dtype: type = float) -> NDArray[Any]:
-        if not any(line.strip() for line in lines):
-            raise ValueError("no rows")
-        separator = self.dialect.separator
-        return np.loadtxt(lines, dtype, None, separator, usecols=columns, ndmin=2, quotechar='"').T
 
     def _parse_by_line(
         self, lines: list[str], position: int, at_end: bool

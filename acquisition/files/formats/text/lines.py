@@ -32,8 +32,8 @@ class TextFile:
         text = self.decode(head[self.start :]).rstrip(PADDING)
         if not binary_tail and len(_CONTROLS.findall(text)) > 0.01 * len(text):
             raise SourceError("this is not text, nor a format that nonsine reads. Export the samples as CSV.")
-        self._line_end = "\r" if "\r" in text and "\n" not in text else "\n"
-        self.newline = self._line_end.encode(self.encoding)
+        self.line_end = "\r" if "\r" in text and "\n" not in text else "\n"
+        self.newline = self.line_end.encode(self.encoding)
         self._counted = self.start, 1
 
     def note_encoding(self, words: str) -> None:
@@ -78,10 +78,7 @@ class TextFile:
         return number
 
     def split(self, text: str) -> list[str]:
-        lines = text.split(self._line_end)
-        if not lines[-1]:
-            lines.pop()
-        return lines
+        return split_lines(text, self.line_end)
 
     def head(self, start: int | None = None) -> tuple[list[str], list[int]]:
         """The first lines, and the position of each and of what follows them."""
@@ -96,6 +93,13 @@ class TextFile:
         if any(len(line) > MAX_LINE for line in lines):
             raise _line_too_long()
         return lines, [start + bound for bound in bounds]
+
+
+def split_lines(text: str, line_end: str) -> list[str]:
+    lines = text.split(line_end)
+    if not lines[-1]:
+        lines.pop()
+    return lines
 
 
 def _line_too_long() -> SourceError:

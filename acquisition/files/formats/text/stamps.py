@@ -31,6 +31,7 @@ class Stamps:
     """Counting from a nearby minute keeps the nanoseconds that seconds since 1970 would lose."""
 
     def __init__(self, first: str) -> None:
+        self.first = first
         match = _STAMP.fullmatch(first)
         parts = _DATE.fullmatch(match["date"] or "") if match else None
         self._month_first = self.ambiguous = False
