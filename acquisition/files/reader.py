@@ -129,6 +129,10 @@ def all_quoted(names: Iterable[str]) -> str:
     return listed(map(quoted, names))
 
 
+def left_out(names: Iterable[str], because: str) -> str:
+    return f"Left out, as {because}: {listed(quoted(name)[1:-1] for name in names)}."
+
+
 @contextmanager
 def damage_reported(kind: str) -> Iterator[None]:
     """Around calls to a format's library, which may raise anything at all on a damaged file."""

@@ -11,7 +11,6 @@ from acquisition.files.formats.arrays.variables import Unread, Variable
 from acquisition.files.reader import CaptureFile, check_loadable, damage_reported, quoted
 
 ELSEWHERE = Unread("they lie in other files, which are never opened")
-NOT_REAL = Unread("they are not real numbers")
 
 
 def obstacle(dataset: Any) -> Unread | None:

@@ -11,10 +11,10 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-from acquisition.files.formats.arrays.hdf5_datasets import ELSEWHERE, NOT_REAL, obstacle, stored_variable
+from acquisition.files.formats.arrays.hdf5_datasets import ELSEWHERE, obstacle, stored_variable
 from acquisition.files.formats.arrays.stated_rate import tells_rate
 from acquisition.files.formats.arrays.structures import OBJECT, Node, flattened
-from acquisition.files.formats.arrays.variables import Unread, Variable
+from acquisition.files.formats.arrays.variables import NOT_REAL, SPARSE, Unread, Variable
 from acquisition.files.reader import CaptureFile, quoted
 from acquisition.source import SourceError
 
@@ -74,7 +74,7 @@ class _Tree(ABC):
 class MatlabTree(_Tree):
     def _group(self, group: Any, depth: int) -> Node:
         if "MATLAB_sparse" in group.attrs:
-            return Unread("they are sparse")
+            return SPARSE
         if _matlab_class(group) not in ("struct", ""):
             return OBJECT
         fields = self._members(group, depth)

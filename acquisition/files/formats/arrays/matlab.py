@@ -13,7 +13,7 @@ from scipy.io.matlab import MatlabFunction, MatlabObject, MatlabOpaque, mat_stru
 from scipy.sparse import issparse
 
 from acquisition.files.formats.arrays.structures import OBJECT, Node, flattened
-from acquisition.files.formats.arrays.variables import Unread, variable_of, variables_contents
+from acquisition.files.formats.arrays.variables import SPARSE, variable_of, variables_contents
 from acquisition.files.reader import CaptureFile, Contents, check_loadable, damage_reported
 
 _HEADER_BYTES, _TAG_BYTES = 128, 8
@@ -89,7 +89,7 @@ def _node(value: Any) -> Node:
     if isinstance(value, str):
         return value
     if issparse(value):
-        return Unread("they are sparse")
+        return SPARSE
     array = np.asarray(value)
     if array.dtype.kind in "OU" and value is not None:
         return [_node(item) for item in array.ravel(order="F")]

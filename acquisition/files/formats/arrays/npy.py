@@ -18,6 +18,7 @@ from acquisition.files.reader import (
     check_channel_count,
     damage_reported,
     even_blocks,
+    left_out,
 )
 from acquisition.source import Samples, SourceError
 
@@ -93,7 +94,7 @@ def _read_records(file: CaptureFile, start: int, dtype: np.dtype[Any], length: i
     if not names:
         raise SourceError("none of its fields holds plain numbers. Save a row or column for each channel.")
     if others := [name for name in dtype.names or () if name not in names]:
-        file.note(f"Left out, as they are not plain numbers: {', '.join(others)}.")
+        file.note(left_out(others, "they are not plain numbers"))
 
     def rows(first: int, stop: int) -> Samples:
         records = file.array_at(start + first * dtype.itemsize, dtype, stop - first)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from acquisition.files.formats.arrays.stated_rate import Scalar, stated_rate, tells_rate
 from acquisition.files.meaning.columns import array_contents
-from acquisition.files.reader import CaptureFile, Contents, check_channel_count, listed, quoted
+from acquisition.files.reader import CaptureFile, Contents, check_channel_count, left_out
 from acquisition.source import Samples, SourceError
 from acquisition.vocabulary.names import time_unit_in
 
@@ -36,11 +36,15 @@ class Unread:
     reason: str
 
 
+NOT_REAL = Unread("they are not real numbers")
+SPARSE = Unread("they are sparse")
+
+
 def variable_of(array: NDArray[Any]) -> Variable | Unread | None:
     """None for text and truth values, which are no samples."""
     if array.dtype.kind in "iuf":
         return Variable(array.shape, lambda where: np.asarray(array[where]))
-    return None if array.dtype.kind in "USb" or array.size <= 1 else Unread("they are not real numbers")
+    return None if array.dtype.kind in "USb" or array.size <= 1 else NOT_REAL
 
 
 def variables_contents(file: CaptureFile, found: Mapping[str, Variable | Unread | None]) -> Contents:
@@ -49,10 +53,10 @@ def variables_contents(file: CaptureFile, found: Mapping[str, Variable | Unread 
     A dot in a name parts a structure from its field.
     """
     real = {name: v for name, v in found.items() if isinstance(v, Variable) and 0 not in v.shape}
-    left_out = {name: v.reason for name, v in found.items() if isinstance(v, Unread)}
+    reasons = {name: v.reason for name, v in found.items() if isinstance(v, Unread)}
     tables = {name: v for name, v in real.items() if len(v.sizes) in (1, 2)}
     if not tables:
-        causes = "".join(f" {sentence}" for sentence in _left_out_sentences(left_out))
+        causes = "".join(f" {sentence}" for sentence in _left_out_sentences(reasons))
         raise SourceError(
             f"it holds no vector or matrix of real numbers.{causes} Save a vector for each channel."
         )
@@ -61,8 +65,8 @@ def variables_contents(file: CaptureFile, found: Mapping[str, Variable | Unread 
     widths = [min(v.sizes) if len(v.sizes) == 2 else 1 for v in chosen.values()]
     check_channel_count(sum(widths))
     others = [name for name, v in real.items() if v.sizes and name not in chosen]
-    left_out |= dict.fromkeys(others, f"they are not {length} real samples long")
-    for sentence in _left_out_sentences(left_out):
+    reasons |= dict.fromkeys(others, f"they are not {length} real samples long")
+    for sentence in _left_out_sentences(reasons):
         file.note(sentence)
 
     names: list[str] = []
@@ -115,8 +119,7 @@ def _owner(name: str) -> str:
 
 
 def _left_out_sentences(reasons: Mapping[str, str]) -> list[str]:
-    sentences = []
-    for reason in dict.fromkeys(reasons.values()):
-        names = [quoted(name)[1:-1] for name in reasons if reasons[name] == reason]
-        sentences.append(f"Left out, as {reason}: {listed(names)}.")
-    return sentences
+    return [
+        left_out((name for name in reasons if reasons[name] == reason), reason)
+        for reason in dict.fromkeys(reasons.values())
+    ]

@@ -16,7 +16,7 @@ from acquisition.files.meaning.clock import looks_like_time, rate_from_written_s
 from acquisition.files.meaning.labels import make_channels
 from acquisition.files.meaning.pauses import CLOCK_DRIFT
 from acquisition.files.meaning.timeline import ArrayTable, TimeAxis, timed_contents
-from acquisition.files.reader import CaptureFile, Contents, quoted
+from acquisition.files.reader import CaptureFile, Contents, left_out, quoted
 from acquisition.source import Channel, SourceError
 
 _SEGMENT_KEYS = re.compile(
@@ -49,7 +49,7 @@ def read(file: CaptureFile) -> Contents:
         raise SourceError("its X axis is not time, so it is not a waveform. Save the samples against time.")
     step = entry(header, "Delta_X", columns[0])
     if others := [k for k in columns if _timing(header, k) != _timing(header, columns[0])]:
-        file.note(f"Left out, as their time base is another: {', '.join(names[k] for k in others)}.")
+        file.note(left_out((names[k] for k in others), "their time base is another"))
         columns = [k for k in columns if k not in others]
     units = [entry(header, "Y_Unit_Label", k) for k in columns]
     text.note_encoding("".join(names + units))

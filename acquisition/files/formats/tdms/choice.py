@@ -9,7 +9,7 @@ import numpy as np
 from acquisition.files.formats.tdms.alignment import Grid, Placement, Run, sample_total, shared_runs
 from acquisition.files.formats.tdms.slices import Stamp, slicer
 from acquisition.files.formats.tdms.timing import Timing, timing_of
-from acquisition.files.reader import CaptureFile, check_channel_count, listed, quoted
+from acquisition.files.reader import CaptureFile, check_channel_count, left_out, quoted
 from acquisition.source import SourceError
 from acquisition.vocabulary.units import hertz_in, seconds_in
 
@@ -111,4 +111,4 @@ def _lists_frequencies(file: CaptureFile, tdms: Any, column: Any) -> bool:
 
 def _note_left_out(file: CaptureFile, reason: str, columns: list[Any]) -> None:
     if names := [f"{column.group_name}/{column.name}" for column in columns]:
-        file.note(f"Left out, as {reason}: {listed(names)}.")
+        file.note(left_out(names, reason))
