@@ -71,7 +71,8 @@ class Roles:
 def assign_roles(file: CaptureFile, columns: Columns) -> Roles:
     names, head = columns.names, columns.head
     later = cache(columns.later)
-    times, indices = _times_and_indices(file, columns, later)
+    sorter = _Sorter(file, columns, later)
+    times, indices = sorter.times, sorter.indices
     values = [k for k in range(len(names)) if k not in times and k not in indices]
     if not values:
         raise SourceError(
@@ -105,54 +106,58 @@ def assign_roles(file: CaptureFile, columns: Columns) -> Roles:
     return Roles(time, values, TimeAxis(seconds, simulated), since_1970, assumed, fraction)
 
 
-def _times_and_indices(
-    file: CaptureFile, columns: Columns, later: Callable[[], list[Samples]]
-) -> tuple[list[int], list[int]]:
-    names, head = columns.names, columns.head
-    times: list[int] = []
-    indices: list[int] = []
+class _Sorter:
+    """Finds the columns of times and of indices, from left to right. All others are channels."""
 
-    def rises(k: int) -> bool:
-        return mostly_rises([head[k]]) and mostly_rises([rows[k] for rows in later()])
+    def __init__(self, file: CaptureFile, columns: Columns, later: Callable[[], list[Samples]]) -> None:
+        self._file, self._columns, self._head, self._later = file, columns, columns.head, later
+        self.times: list[int] = []
+        self.indices: list[int] = []
+        for k, (name, stated) in enumerate(zip(columns.names, columns.units, strict=True)):
+            stem, unit_in_name = split_unit(name, columns.names)
+            unit = stated or unit_in_name
+            if not (electrical_unit(unit) or self._sort_by_name(k, name, unit) or kind_in(stem)):
+                self._sort_by_values(k, name, unit)
 
-    for k, (name, stated) in enumerate(zip(names, columns.units, strict=True)):
-        stem, unit_in_name = split_unit(name, names)
-        unit = stated or unit_in_name
-        if electrical_unit(unit):
-            continue
-        if unit == "Sequence" or (is_index_name(name) and _counts(head[k])):
-            indices.append(k)
-        elif time_unit_in(name) is not None:
-            # A lone t or x may be a temperature or a signal, and "us" a voltage.
-            if (len(name) > 1 and not seconds_in(name)) or rises(k):
-                times.append(k)
-        elif kind_in(stem):
-            continue
-        elif (times and head.shape[1] > 2 and np.array_equal(head[k], head[times[0]])) or (
-            (times or columns.clock is not None)
-            and seconds_in(unit)
-            and looks_like_time(head[k])
-            and rises(k)
-        ):
-            times.append(k)
-        elif (
-            k == len(indices) < len(names) - 1
-            and columns.clock is None
-            and looks_like_time(head[k])
-            and rises(k)
-        ):
+    def _sort_by_name(self, k: int, name: str, unit: str) -> bool:
+        """Whether the name settles it."""
+        if unit == "Sequence" or (is_index_name(name) and _counts(self._head[k])):
+            self.indices.append(k)
+            return True
+        if time_unit_in(name) is None:
+            return False
+        # A lone t or x may be a temperature or a signal, and "us" a voltage.
+        if (len(name) > 1 and not seconds_in(name)) or self._rises_throughout(k):
+            self.times.append(k)
+        return True
+
+    def _sort_by_values(self, k: int, name: str, unit: str) -> None:
+        head, has_clock = self._head, self._columns.clock is not None
+        is_copy = self.times and head.shape[1] > 2 and np.array_equal(head[k], head[self.times[0]])
+        may_be_rival = (self.times or has_clock) and seconds_in(unit)
+        may_lead = k == len(self.indices) < len(head) - 1 and not has_clock
+        if is_copy or (may_be_rival and self._runs_like_time(k)):
+            self.times.append(k)
+        elif may_lead and self._runs_like_time(k):
             _refuse_spectrum(name, unit)
             if seconds_in(unit):
-                times.append(k)
-            elif unit:
-                continue
-            elif not (_counts(head[k]) and np.nanmedian(np.diff(head[k])) == 1):
-                file.note(f"Column {k + 1} keeps rising, so it is taken as the time.", costs_rate=True)
-                times.append(k)
-            elif not indices:
-                file.note(f"Column {k + 1} counts the rows, so it is not a channel.", costs_rate=True)
-                indices.append(k)
-    return times, indices
+                self.times.append(k)
+            elif not unit:
+                self._guess(k)
+
+    def _guess(self, k: int) -> None:
+        if not (_counts(self._head[k]) and np.nanmedian(np.diff(self._head[k])) == 1):
+            self._file.note(f"Column {k + 1} keeps rising, so it is taken as the time.", costs_rate=True)
+            self.times.append(k)
+        elif not self.indices:
+            self._file.note(f"Column {k + 1} counts the rows, so it is not a channel.", costs_rate=True)
+            self.indices.append(k)
+
+    def _runs_like_time(self, k: int) -> bool:
+        return looks_like_time(self._head[k]) and self._rises_throughout(k)
+
+    def _rises_throughout(self, k: int) -> bool:
+        return mostly_rises([self._head[k]]) and mostly_rises([rows[k] for rows in self._later()])
 
 
 def placed_contents(
