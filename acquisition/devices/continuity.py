@@ -24,6 +24,13 @@ _SPAN_AFTER_OVERFLOW = round(0.1 / BLOCK_SECONDS)
 _PATIENCE = round(BUFFER_SECONDS / BLOCK_SECONDS)
 
 
+def loss_message(subject: str, lost: int, rate: float, cause: str) -> str:
+    return (
+        f"{subject} lost about {lost} samples ({lost / rate:.3g} s): {cause}. "
+        "If it recurs, lower the rate or close other programs."
+    )
+
+
 class Timetable:
     """When each sample is due, learnt from the most punctual deliveries."""
 

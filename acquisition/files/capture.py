@@ -10,11 +10,12 @@ from pathlib import Path
 
 import numpy as np
 
+from acquisition.files.formats.nested import errors_about
 from acquisition.files.formats.registry import read_contents
 from acquisition.files.joining import join
 from acquisition.files.meaning.tones import too_slow_a_tone
 from acquisition.files.reader import CaptureFile, Contents, check_channel_count
-from acquisition.notes import Note, as_note, cure
+from acquisition.notes import Note, cure
 from acquisition.source import Block, Channel, Samples, Source, SourceError, StreamInfo
 
 FilePath = str | os.PathLike[str]
@@ -222,10 +223,8 @@ def _trend_refusal(channels: tuple[Channel, ...], rate: float) -> str | None:
 def _named_in_errors(name: str) -> Iterator[None]:
     try:
         # Absurd numbers in a file overflow; the readers check the results instead.
-        with np.errstate(all="ignore"):
+        with errors_about(name), np.errstate(all="ignore"):
             yield
-    except SourceError as error:
-        raise SourceError(as_note(error).about(name)) from error
     except OSError as error:
         cause = error.strerror or error
         raise SourceError(f"{name}: it cannot be read ({cause}). Check the drive and your access.") from error

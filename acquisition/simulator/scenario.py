@@ -158,8 +158,7 @@ class Scenario(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
                 f"A rate of {self.rate:g} S/s is too low for {self.supply.frequency:g} Hz. "
                 f"Raise it above {self.supply.frequency / BANDWIDTH:.0f} S/s."
             )
-        currents = self.load.phasors if self.load.kind == "phasors" else ()
-        for phasor in (*self.supply.phasors, *currents):
+        for phasor in (*self.supply.phasors, *given_currents(self.load)):
             if phasor.phase > PHASE_COUNT[self.wiring]:
                 raise ScenarioError(
                     f"A phasor is on phase {phasor.phase}, which {self.wiring} does not have. "
@@ -173,6 +172,10 @@ class Scenario(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
                     f"The {each.kind} hits phase {max(each.phases)}, which {self.wiring} does not have. "
                     "Change its phases or the wiring."
                 )
+
+
+def given_currents(load: Load) -> tuple[Phasor, ...]:
+    return load.phasors if load.kind == "phasors" else ()
 
 
 def validate(scenario: Scenario) -> None:

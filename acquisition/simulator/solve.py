@@ -10,7 +10,7 @@ from acquisition.simulator.disturbances.envelopes import shares
 from acquisition.simulator.lines import Complexes, Lines, Reals, amplitudes_of, exact, supply_phasors
 from acquisition.simulator.modulation import burst_current
 from acquisition.simulator.network import at_the_meter
-from acquisition.simulator.scenario import BANDWIDTH, Scenario, validate
+from acquisition.simulator.scenario import BANDWIDTH, Scenario, given_currents, validate
 from acquisition.simulator.switching.steady import load_currents
 
 _SWITCHING = ("bridge-rectifier", "capacitor-rectifier", "dimmer", "six-pulse", "burst")
@@ -26,7 +26,7 @@ def solve(scenario: Scenario) -> Lines:
 
 def _linear(scenario: Scenario) -> Lines:
     voltages = supply_phasors(scenario)
-    currents = scenario.load.phasors if scenario.load.kind == "phasors" else ()
+    currents = given_currents(scenario.load)
     orders = sorted({exact(phasor.order) for phasor in (*voltages, *currents)})
     orders = [order for order in orders if order < band_edge(scenario)]
     drawn = amplitudes_of(currents, orders, scenario.wiring)

@@ -6,7 +6,7 @@ from datetime import datetime
 
 from acquisition.simulator.kinds import PHASE_COUNT
 from acquisition.simulator.lines import exact, supply_phasors
-from acquisition.simulator.scenario import BANDWIDTH, Scenario
+from acquisition.simulator.scenario import BANDWIDTH, Scenario, given_currents
 from acquisition.simulator.solve import band_edge, solve
 from acquisition.simulator.synthesis import Synthesizer
 from acquisition.source import Block, Channel, Source, SourceError, StreamInfo, sample_count
@@ -115,8 +115,7 @@ def _channels(wiring: str) -> tuple[Channel, ...]:
 
 
 def _notes(scenario: Scenario) -> tuple[str, ...]:
-    currents = scenario.load.phasors if scenario.load.kind == "phasors" else ()
-    given = {phasor.order for phasor in (*supply_phasors(scenario), *currents)}
+    given = {phasor.order for phasor in (*supply_phasors(scenario), *given_currents(scenario.load))}
     lost = ", ".join(f"{order:g}" for order in sorted(given) if exact(order) >= band_edge(scenario))
     if not lost:
         return ()

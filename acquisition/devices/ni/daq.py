@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from acquisition.devices.continuity import Timetable
+from acquisition.devices.continuity import Timetable, loss_message
 from acquisition.devices.ni.driver import OVERFLOWS, READ_TIMEOUT, TIMED_OUT, Driver, error_code, one_line
 from acquisition.devices.ni.settings import NiDaqSettings
 from acquisition.devices.ni.task import block_length, configure, inputs_by_device
@@ -155,7 +155,4 @@ class _Reader:
         self._task.start()
         lost = max(1, self._timetable.index_at(time.monotonic()) - self._index)
         self._index += lost
-        self._messages.append(
-            f"{self._subject} lost about {lost} samples ({lost / self._rate:.3g} s): {cause}. "
-            "If it recurs, lower the rate or close other programs."
-        )
+        self._messages.append(loss_message(self._subject, lost, self._rate, cause))

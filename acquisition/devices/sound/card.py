@@ -7,7 +7,7 @@ from datetime import datetime
 
 import numpy as np
 
-from acquisition.devices.continuity import LossDetector
+from acquisition.devices.continuity import LossDetector, loss_message
 from acquisition.devices.read_ahead import BLOCK_SECONDS, BUFFER_SECONDS, WAIT_SECONDS
 from acquisition.devices.sound import host_apis
 from acquisition.devices.sound.choice import (
@@ -173,10 +173,7 @@ class _Stream:
     def _report_loss(self, lost: int) -> None:
         if lost:
             cause, self._cause = self._cause or "fewer arrived than the clock calls for", ""
-            self._messages.append(
-                f'"{self._name}" lost about {lost} samples ({lost / self._rate:.3g} s): {cause}. '
-                "If it recurs, lower the rate or close other programs."
-            )
+            self._messages.append(loss_message(f'"{self._name}"', lost, self._rate, cause))
 
     def _report_silence(self, block: Block) -> None:
         before = self._zeros

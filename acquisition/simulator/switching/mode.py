@@ -46,7 +46,6 @@ class Mode:
 
     def __init__(self, circuit: Circuit, paths: Paths) -> None:
         self.paths = paths
-        self._circuit = circuit
         loops = _span(np.vstack([circuit.loops, circuit.paths[sorted(paths)]]).T)
         equations = _equations(circuit, loops)
         self.settle = equations.settle
