@@ -22,10 +22,10 @@ def check_range(owner: Struct, key: str, low: float, high: float, unit: str = ""
         raise _refusal(owner, key, f"from {low:g} to {high:g} {unit}".strip())
 
 
-def check_whole(owner: Struct, key: str, high: int) -> None:
+def check_whole(owner: Struct, key: str, low: int, high: int) -> None:
     value = getattr(owner, key)
-    if not (isinstance(value, Integral) and 0 <= int(value) <= high):
-        raise _refusal(owner, key, f"a whole number from 0 to {high}")
+    if not (isinstance(value, Integral) and low <= int(value) <= high):
+        raise _refusal(owner, key, f"a whole number from {low} to {high}")
 
 
 def check_choice(owner: Struct, key: str, choices: tuple[str, ...]) -> None:

@@ -52,7 +52,7 @@ class Phasor(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     def __post_init__(self) -> None:
         _check_line(self)
         check_range(self, "rms", 0, 1e7)
-        check_whole(self, "phase", 3)
+        check_whole(self, "phase", 0, 3)
         if self.phase and self.sequence != "natural":
             raise ScenarioError("A phasor on one phase has no sequence. Give either phase or sequence.")
 
@@ -88,8 +88,7 @@ class Supply(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
         check_range(self, "unbalance", 0, 1)
         if self.modulation:
             check_range(self, "modulation", 0.01, 1)
-        check_whole(self, "carrier_order", 1000)
-        check_range(self, "carrier_order", 9, 1000)
+        check_whole(self, "carrier_order", 9, 1000)
         check_range(self, "resistance", 0, 1e6, "Ω")
         check_range(self, "inductance", 0, 1e3, "H")
         check_range(self, "voltage_noise", 0, 1e7, "V")
@@ -120,8 +119,7 @@ class Load(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
         check_range(self, "inductance", 0, 1e3, "H")
         check_range(self, "capacitance", 1e-12, 1e3, "F")
         check_range(self, "duty", 0, 1)
-        check_whole(self, "burst_cycles", 100)
-        check_range(self, "burst_cycles", 1, 100)
+        check_whole(self, "burst_cycles", 1, 100)
         check_range(self, "firing_angle", 0, 180, "degrees")
         check_range(self, "unbalance", 0, 1)
         check_items(self, "phasors", Phasor)
@@ -146,7 +144,7 @@ class Scenario(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     def __post_init__(self) -> None:
         kinds = load_kinds(self.wiring)
         check_range(self, "rate", 50, 2e6, "S/s")
-        check_whole(self, "seed", 2**63 - 1)
+        check_whole(self, "seed", 0, 2**63 - 1)
         check_range(self, "shunt_capacitance", 0, 1e3, "F")
         check_range(self, "shunt_inductance", 0, 1e9, "H")
         if self.load.kind not in kinds:
