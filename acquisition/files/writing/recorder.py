@@ -110,6 +110,8 @@ class Recorder:
                 properties["nonsine_skew_is_known"] = False
             if channel.device:
                 properties["nonsine_device"] = channel.device
+            if channel.phase:
+                properties["nonsine_phase"] = channel.phase
             if channel.limits:
                 properties |= {
                     "nonsine_low": float(channel.limits[0]),

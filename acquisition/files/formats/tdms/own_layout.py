@@ -64,6 +64,7 @@ def _channel(name: str, properties: dict[str, Any]) -> Channel:
         str(properties["unit_string"]),
         float(properties["nonsine_skew"]),
         limits,
+        phase=str(properties.get("nonsine_phase", "")),
         skew_is_known=bool(properties.get("nonsine_skew_is_known", True)),
         device=str(properties.get("nonsine_device", "")),
     )

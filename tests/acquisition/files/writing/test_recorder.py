@@ -187,6 +187,14 @@ def test_written_capture_reads_back(tmp_path, suffix):
     assert list(tmp_path.iterdir()) == [path]
 
 
+@pytest.mark.parametrize("suffix", [".tdms", ".npy", ".wav"])
+def test_a_stated_phase_and_an_unknown_lag_are_kept(tmp_path, suffix):
+    channels = (Channel("U1", "V", phase="1"), Channel("I1", "A", phase="3", skew_is_known=False))
+    path = tmp_path / f"a{suffix}"
+    write_capture(path, Playback(replace(INFO, channels=channels), blocks_of(np.arange(500))))
+    assert load(path).info.channels == channels
+
+
 def test_written_npy_is_a_plain_array(tmp_path):
     write_capture(tmp_path / "a.npy", Playback(INFO, blocks_of(np.arange(500))))
     assert np.array_equal(np.load(tmp_path / "a.npy"), mains(np.arange(500) / INFO.rate).T)
