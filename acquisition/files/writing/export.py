@@ -14,6 +14,7 @@ from acquisition.files.writing.recorder import Recorder
 from acquisition.files.writing.safe_file import SafeFile, WriteError, writing
 from acquisition.files.writing.spreadsheet import as_text
 from acquisition.source import Block, Samples, Source, StreamInfo
+from acquisition.vocabulary.evidence import meanings_of
 
 _WAV_BYTES = (1 << 32) - (1 << 20)
 _WAV_COMMENT = 2000  # libsndfile reads no longer one back
@@ -49,6 +50,8 @@ def _write_tdms(draft: SafeFile, info: StreamInfo, blocks: Iterator[Block], setu
 def _write_csv(draft: SafeFile, info: StreamInfo, blocks: Iterator[Block], _setup: str) -> None:
     if any(channel.skew for channel in info.channels):
         raise WriteError("CSV has no place for the delays between these channels. Write .tdms instead.")
+    if any(meaning.overruled for meaning in meanings_of(info.channels)):
+        raise WriteError("CSV has no place for phases that differ from the names. Write .tdms instead.")
     with draft.location.open("w", encoding="utf-8", newline="") as file:
         header = csv.writer(file, lineterminator="\n")
         header.writerow(["Time", *(as_text(channel.name) for channel in info.channels)])

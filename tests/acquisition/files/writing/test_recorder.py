@@ -219,7 +219,12 @@ def test_failed_writing_leaves_the_old_file(tmp_path, saved):
 
 @pytest.mark.parametrize(
     ("name", "info", "cause"),
-    [("a.xlsx", INFO, ".csv"), ("a.csv", INFO, "delays"), ("a.npy", replace(INFO, live=True), "never ends")],
+    [
+        ("a.xlsx", INFO, ".csv"),
+        ("a.csv", INFO, "delays"),
+        ("a.csv", replace(INFO, channels=(Channel("I1", "A", phase="3"),)), "phases"),
+        ("a.npy", replace(INFO, live=True), "never ends"),
+    ],
 )
 def test_what_cannot_be_written(tmp_path, name, info, cause):
     with pytest.raises(RecordingError, match=cause):
