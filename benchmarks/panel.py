@@ -9,6 +9,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable
+from itertools import count
 from pathlib import Path
 
 import numpy as np
@@ -95,22 +96,24 @@ def live(folder: Path, seconds: float, size: str, uncertainty: bool) -> None:
     instrument.start_log(folder / "log.csv", list(bench.snapshot.values))
     run_for(2)
     began = bench.status.account.info.start_time.timestamp()
-    frames: list[float] = []
-    to_reading: list[float] = []
-    to_screen: dict[float, float] = {}
+    frames, to_reading = count(), list[float]()
+    to_readouts: dict[float, float] = {}
+    to_view: dict[float, float] = {}
 
     def age(reading: Reading) -> float:
         return 1000 * (time.time() - began - reading.t - reading.duration)
+
+    def note(ages: dict[float, float]) -> None:
+        ages.setdefault(bench.snapshot.reading.t, age(bench.snapshot.reading))
 
     class Ages(Sink):
         def add(self, reading: Reading) -> None:
             to_reading.append(age(reading))
 
     instrument.attach(Ages())
-    PaintWatch(window.tabs.view.v.canvas.viewport(), lambda: frames.append(time.perf_counter()))
-    PaintWatch(
-        window.readouts, lambda: to_screen.setdefault(bench.snapshot.reading.t, age(bench.snapshot.reading))
-    )
+    PaintWatch(window.tabs.view.v.canvas.viewport(), lambda: next(frames))
+    PaintWatch(window.readouts, lambda: note(to_readouts))
+    PaintWatch(window.tabs.view.spectra["I"].canvas.viewport(), lambda: note(to_view))  # it is painted last
     start, cpu, memory = time.perf_counter(), time.process_time(), []
     for _ in range(10):
         run_for(seconds / 10)
@@ -119,17 +122,22 @@ def live(folder: Path, seconds: float, size: str, uncertainty: bool) -> None:
     window.shut_down()
     times = np.loadtxt(folder / "log.csv", delimiter=",", skiprows=1, usecols=(0, 1))[5:]
     drift = times[-1, 0] - times[0, 0] - (len(times) - 1) * 10 / supply.frequency
-    print(f"{wall:.0f} s at {size}: {len(frames) / wall:.1f} frames/s, {cpu / wall:.2f} of a core")
-    for title, ages in (("its reading", to_reading), ("the screen", list(to_screen.values()))):
-        median, most, worst = np.percentile(ages, [50, 99, 100])
+    print(f"{wall:.0f} s at {size}: {next(frames) / wall:.1f} frames/s, {cpu / wall:.2f} of a core")
+    delays = {
+        "its reading": to_reading,
+        "the readouts": to_readouts.values(),
+        "the whole view": to_view.values(),
+    }
+    for title, ages in delays.items():
+        median, most, worst = np.percentile([*ages], [50, 99, 100])
         print(f"last sample to {title}: median {median:.0f} ms, 99 % {most:.0f} ms, worst {worst:.0f} ms")
     print(
         f"{instrument.status.account.lost_samples} samples lost; {len(times)} windows, drift {drift * 1e6:.2f} µs"
     )
-    print("memory in MB after each tenth:", " ".join(f"{each:.0f}" for each in memory))
+    print("memory in MB after each tenth:", " ".join(f"{each:.1f}" for each in memory))
 
 
-def cycles(folder: Path, count: int = 200) -> None:
+def cycles(folder: Path, changes: int = 200) -> None:
     """Start, stop and change of source."""
     setups = [Setup(source=SimulatorSource(preset=name)) for name in ("demo", "3p-balanced")]
     for suffix in ("csv", "tdms", "npy"):
@@ -147,7 +155,7 @@ def cycles(folder: Path, count: int = 200) -> None:
 
     bench = Bench(setups[0])
     window = open_window(bench)
-    for k in range(count + 1):
+    for k in range(changes + 1):
         bench.instrument.open(setups[k % len(setups)], consent=True)
         if k % 3 or k % 50 == 0:  # the others are stopped while they are still opening
             wait_for_reading(bench, run=k + 2)

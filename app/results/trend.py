@@ -59,11 +59,8 @@ class Trend:
 
     def _make_room(self) -> None:
         half = self._used = self._points // 2
-        data = self._data
-        if self._rolling:
-            data[:, :half] = data[:, half:]
-            return
-        data[:2, :half] = data[:2, ::2] + data[:2, 1::2]
-        data[2, :half] = np.fmin(data[2, ::2], data[2, 1::2])
-        data[3, :half] = np.fmax(data[3, ::2], data[3, 1::2])
-        self._per_point *= 2
+        # A plane at a time: the heap would keep the room that a copy of all had taken.
+        for plane, merge in zip(self._data, (np.add, np.add, np.fmin, np.fmax), strict=True):
+            plane[:half] = plane[half:] if self._rolling else merge(plane[::2], plane[1::2])
+        if not self._rolling:
+            self._per_point *= 2

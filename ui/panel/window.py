@@ -28,7 +28,7 @@ from ui.panel.state.bench import Bench
 from ui.panel.views.theories.currents import THEORY
 from ui.panel.widgets.controls import column, holding
 
-_TICK_MILLISECONDS = 7
+_TICK_MILLISECONDS = 4
 _FRAME_SECONDS = 1 / 35
 _CHROME_SECONDS = 0.1
 _USUAL_SIZE, _FRAME = QSize(1366, 768), QSize(8, 40)
@@ -126,6 +126,7 @@ class Window(QMainWindow):
         if is_new and snapshot:
             tags = ["stale"] if snapshot.stale else ["held"] * (bench.held and not bench.status.is_capture)
             self.readouts.present(snapshot, ", ".join(tags + _MODE_TAGS[bench.mode]))
+            self.readouts.repaint()  # or they would wait for the view, which takes far longer
             self.tabs.present(snapshot)
             self.lessons.present(snapshot)
         if snapshot and now >= self._next_frame:
