@@ -49,7 +49,7 @@ class StreamInfo:
     live: bool = False
     """A live source cannot wait for its consumers."""
     length: int | None = None
-    """The index after the last sample, if known. For a long text file it may be an estimate."""
+    """The index after the last sample, if known."""
     start_time: datetime | None = None
     """The clock time of index 0."""
     notes: tuple[str, ...] = ()
@@ -60,6 +60,8 @@ class StreamInfo:
     """How a capture starts, to check guesses against: up to the first gap, one row per channel."""
     first_index: int = 0
     """The index of the first sample. A recording keeps the indices of the run that it was made in."""
+    length_is_estimate: bool = False
+    """That of a long text file comes from its size and its first rows."""
 
     @property
     def first_time(self) -> float:

@@ -124,6 +124,7 @@ class Capture(Source):
             setup=contents.setup,
             first_samples=first_samples,
             first_index=contents.first_index,
+            length_is_estimate=contents.estimated,
         )
 
     def _first_samples(self, contents: Contents, rate: float) -> Samples:

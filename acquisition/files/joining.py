@@ -26,6 +26,7 @@ def join(files: Sequence[CaptureFile], parts: Sequence[Contents]) -> Contents:
         length=max(part.length for part in parts),
         blocks=lambda index: _side_by_side(parts, index),
         start_time=first.start_time,
+        estimated=any(part.estimated for part in parts),
         time_unit_assumed=first.time_unit_assumed,
     )
 

@@ -90,9 +90,11 @@ def even_blocks(read: RowReader, length: int, channel_count: int) -> Callable[[i
     return blocks
 
 
-def as_samples(values: NDArray[Any]) -> Samples:
-    """A float64 copy in which infinities and over-range codes are NaN."""
-    samples = np.array(values, dtype=np.float64, order="C")
+def as_samples(values: NDArray[Any], is_new: bool = False) -> Samples:
+    """A float64 copy in which infinities and over-range codes are NaN. A new array may be taken over instead."""
+    samples = np.array(
+        values, dtype=np.float64, order="C", copy=None if is_new and values.flags.writeable else True
+    )
     if samples.size and not -_OVERRANGE < samples.min() <= samples.max() < _OVERRANGE:
         samples[np.abs(samples) >= _OVERRANGE] = np.nan
     return samples

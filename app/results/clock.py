@@ -26,6 +26,12 @@ def clock_time(start: datetime, t: float, separator: str = "T") -> str:
     return (start + timedelta(seconds=t + 0.0005)).isoformat(separator, "milliseconds")
 
 
+def duration_of(info: StreamInfo) -> str:
+    if info.length_is_estimate:
+        return f"about {float(f'{info.duration:.3g}'):g} s"
+    return f"{info.duration:.6g} s"
+
+
 def span_of(info: StreamInfo) -> str:
     """For a capture whose first sample is not at t = 0."""
     end = info.first_time + info.duration

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from acquisition import Block, StreamInfo
-from app.results.clock import span_of
+from app.results.clock import duration_of, span_of
 from app.setup.channels.plan import Plan
 
 
@@ -59,7 +59,7 @@ class Coverage:
             read = f"{first:.6g} to {end:.6g} s"
             if info.first_index:
                 read = f"which are {span_of(info)}, t = {first:.9g} to {end:.9g} s"
-            words.append(f"Of the record's {info.duration:.6g} s, {read} are read.")
+            words.append(f"Of the record's {duration_of(info)}, {read} are read.")
         if self.seconds < (end - first) - 1 / info.rate:
             share = np.floor(1000 * self.seconds / (end - first) + 1e-6) / 10
             words.append(f"Windows metered {self.seconds:.6g} s of {end - first:.6g} s ({share:g} %).")

@@ -67,6 +67,8 @@ class Adviser:
         return *flagged, *self._events(nominal)
 
     def _share(self, count: int) -> str:
+        if self._windows == 1:
+            return "The only window is"
         return f"{count} of {self._windows} windows {'is' if count == 1 else 'are'}"
 
     def _events(self, nominal: Nominal | None) -> list[str]:
@@ -120,9 +122,10 @@ class Adviser:
         if "short" in reading.flags and has_gaps:
             return ["Gaps leave too few cycles in a row to lock to, so most theories have no value."]
         if "short" in reading.flags and reading.duration < 1 / 70:
-            return [
-                Note(f"The record lasts {brief(reading.duration, 3, 's')}, less than a mains cycle.", *doubt)
-            ]
+            lasts = f"lasts {brief(reading.duration, 3, 's')}, less than a mains cycle."
+            if info.duration > reading.duration + 1 / 70:
+                return [f"The stretch that is read {lasts}"]
+            return [Note(f"The record {lasts}", *doubt)]
         band = f"between {LOWEST_FREQUENCY:g} and {HIGHEST_FREQUENCY:g} Hz"
         where = f"near {settings.frequency:g} Hz" if settings.frequency else band
         return [Note(f"The {kind} has no fundamental {where}, so most theories have no value.", *doubt)]

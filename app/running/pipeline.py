@@ -19,7 +19,7 @@ from acquisition.source import Samples, sample_count
 from acquisition.thread import Acquisition
 from app.errors import InputError
 from app.results.account import Account
-from app.results.clock import span_of
+from app.results.clock import duration_of, span_of
 from app.results.coverage import Coverage
 from app.running.advice import Adviser
 from app.setup import FileSource, Setup
@@ -237,8 +237,8 @@ class Pipeline:
         """The first index to read, and the one to stop at."""
         info, (start, end) = self.info, self._span
         first = max(round((start or 0) * info.rate), info.first_index)
-        lasts = f"{info.name} lasts {info.duration:.6g} s" + f" ({span_of(info)})" * bool(info.first_index)
-        if start and first >= (info.length or 0):
+        lasts = f"{info.name} lasts {duration_of(info)}" + f" ({span_of(info)})" * bool(info.first_index)
+        if start and first >= (info.length or 0) and not info.length_is_estimate:
             raise InputError(f"{lasts}, so there is nothing from {start:g} s on.")
         if end and end <= info.first_time:
             raise InputError(f"{lasts}, so there is nothing up to {end:g} s.")

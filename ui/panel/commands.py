@@ -147,7 +147,7 @@ class Commands:
             )
         self.theories = menu.addMenu("&Theories shown")
         self.theories.aboutToShow.connect(self._list_theories)
-        self._switch(menu, "Lo&garithmic spectra", LOG_SPECTRA, True, "G")
+        self._switch(menu, "L&ogarithmic spectra", LOG_SPECTRA, True, "G")
         self._switch(menu, "&Cursors", "cursors", False, "C")
         menu.addSeparator()
         for title, keys in (("Knobs", "K"), ("Lessons", "L")):

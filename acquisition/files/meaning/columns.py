@@ -204,7 +204,7 @@ def array_contents(
         scaled = bool(np.any(factors != 1))
 
         def samples(start: int, stop: int) -> Samples:
-            return as_samples(read(start, stop) * factors if scaled else read(start, stop))
+            return as_samples(read(start, stop) * factors if scaled else read(start, stop), is_new=True)
 
         return Contents(channels, rate, length, even_blocks(samples, length, len(channels)))
     order, scales = (

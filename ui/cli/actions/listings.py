@@ -12,7 +12,7 @@ from acquisition.notes import as_note
 from acquisition.simulator import presets
 from app.display.formatting import rate_text
 from app.errors import USER_ERRORS
-from app.results.clock import span_of, stated_start
+from app.results.clock import duration_of, span_of, stated_start
 from app.setup import FileSource, Setup
 from app.setup.channels.plan import make_plan
 from app.setup.options import recorded_setup
@@ -34,7 +34,10 @@ def show_info(files: Sequence[Path], rate: float | None) -> None:
         return
     print(f"File:      {info.name}")
     print(f"Rate:      {info.rate:.9g} S/s")
-    print(f"Duration:  {info.duration:.6g} s ({(info.length or 0) - info.first_index} samples)")
+    count = f"{(info.length or 0) - info.first_index} samples"
+    print(
+        f"Duration:  {duration_of(info)} ({'by the size of the file' if info.length_is_estimate else count})"
+    )
     if info.first_index:
         print(f"Times:     {span_of(info)}; results, --start and --end use this t")
     if start := stated_start(info):
