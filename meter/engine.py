@@ -26,7 +26,7 @@ from meter.settings import Settings
 from meter.windows.clock import WindowClock
 from meter.windows.conditioner import Conditioner
 from meter.windows.cut import Cut
-from meter.windows.lock import references
+from meter.windows.locking.lock import references
 
 _PIECE = 2**20  # samples; it bounds the copies
 

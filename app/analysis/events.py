@@ -7,7 +7,7 @@ from typing import Any
 from acquisition.notes import Note, as_note, cure
 from app.analysis.request import Paths, Readings, open_supply, request, warn
 from app.analysis.survey import Survey, gather
-from app.display.events import event_notes
+from app.display.quality.events import event_notes
 from app.errors import InputError
 from app.running.pipeline import Pipeline, Tell
 from app.setup import Setup

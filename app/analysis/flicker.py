@@ -7,7 +7,7 @@ from typing import Any
 
 from app.analysis.request import Paths, Readings, open_supply, request, warn
 from app.analysis.survey import Survey, gather
-from app.display.flicker import flicker_notes, why_none
+from app.display.quality.flicker import flicker_notes, why_none
 from app.errors import InputError
 from app.running.pipeline import Pipeline, Tell
 from app.setup import Setup

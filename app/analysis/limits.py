@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from acquisition.notes import Note, cure
 from app.analysis.request import Paths, Readings, request, warn
-from app.display.limits import verdict_of
+from app.display.quality.limits import verdict_of
 from app.errors import InputError
 from app.output.half_widths import not_covered
 from app.results.account import Account

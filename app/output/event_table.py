@@ -5,7 +5,7 @@ from dataclasses import fields
 from pathlib import Path
 
 from acquisition.files.writing.safe_file import SafeFile
-from app.display.event_list import EventList
+from app.display.quality.event_list import EventList
 from app.output.log import Rows, format_of
 from app.results.clock import clock_time
 from meter import Event

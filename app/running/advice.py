@@ -4,9 +4,9 @@ from collections import Counter
 
 from acquisition import StreamInfo
 from acquisition.notes import Note, cure
-from app.display.events import nominal_text
 from app.display.flags import REASONS
 from app.display.formatting import brief
+from app.display.quality.events import nominal_text
 from app.setup.channels.plan import Plan
 from app.setup.channels.trust import UNALIGNED
 from meter import Reading, wiring_hints

@@ -16,7 +16,7 @@ from acquisition import Block
 from acquisition.files.writing.safe_file import write_whole
 from acquisition.notes import as_note
 from acquisition.simulator import Scenario, Simulator
-from app.display.event_list import EventList
+from app.display.quality.event_list import EventList
 from app.errors import InputError
 from app.output.log import format_of
 from app.output.log_choices import LogChoices

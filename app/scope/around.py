@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from msgspec.structs import replace
 
-from app.display.event_list import ONGOING
+from app.display.quality.event_list import ONGOING
 from app.results.account import Account
 from app.running.event_samples import MARGIN, Kept
 from app.scope.samples import HeldStore, Store

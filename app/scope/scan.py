@@ -6,7 +6,7 @@ import threading
 from msgspec.structs import replace
 
 from acquisition.files import Capture
-from app.display.event_list import EventList
+from app.display.quality.event_list import EventList
 from app.errors import USER_ERRORS
 from app.results.account import Account
 from app.results.marks import mark_of

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from meter.reading import Reading
-from meter.windows.bursts import pauses
+from meter.windows.locking.bursts import pauses
 from meter.windows.window import Window
 
 _LEAST_BIAS = 0.1  # of the alternating part

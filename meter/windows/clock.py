@@ -9,10 +9,10 @@ import numpy as np
 from meter.arrays import Reals
 from meter.input.stream import Stretch
 from meter.settings import Settings
-from meter.windows import short_record
 from meter.windows.backlog import Backlog, NotYet
 from meter.windows.cut import NOMINAL_FREQUENCY, Cut
-from meter.windows.lock import Found, Lock, Reference
+from meter.windows.locking import short_record
+from meter.windows.locking.lock import Found, Lock, Reference
 from meter.windows.weights import Edge
 
 FIXED_SECONDS = 0.2

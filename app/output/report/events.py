@@ -3,9 +3,9 @@
 import html
 from collections.abc import Callable
 
-from app.display import itic
-from app.display.event_list import WORD_COLUMNS, EventList, flag_notes
-from app.display.events import METHOD, thresholds_text
+from app.display.quality import itic
+from app.display.quality.event_list import WORD_COLUMNS, EventList, flag_notes
+from app.display.quality.events import METHOD, thresholds_text
 from app.output.report.markup import table
 from app.output.report.svg import itic_plot
 

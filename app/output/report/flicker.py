@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from app.display.durations import axis_unit
-from app.display.flicker import METHOD, columns, flicker_notes, is_peaky, legend, why_none
+from app.display.quality.flicker import METHOD, columns, flicker_notes, is_peaky, legend, why_none
 from app.output.report.markup import table
 from app.output.report.svg import Series, plot
 from app.results.account import Account

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from html import escape
 
-from app.display.limits import Section, headline, method_text, sections, verdict_of
+from app.display.quality.limits import Section, headline, method_text, sections, verdict_of
 from app.output.report.markup import items, table
 from app.results.account import Account
 from app.results.history import History

@@ -7,8 +7,8 @@ from importlib.metadata import version
 from importlib.resources import files
 from string import Template
 
-from app.display.event_list import EventList
 from app.display.formatting import Ranges, rate_text, to_html
+from app.display.quality.event_list import EventList
 from app.display.sections import headline_keys, places, sections
 from app.display.traces import frame_of
 from app.display.uncertain import Widths

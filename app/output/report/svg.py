@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.display import itic
 from app.display.formatting import brief, round_up
+from app.display.quality import itic
 from meter.arrays import Reals
 
 _OF_KINDS = {"V": "#0072b2", "I": "#d58a00", "P": "#008a64"}

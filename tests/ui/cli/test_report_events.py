@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from app.display.event_list import EventList
+from app.display.quality.event_list import EventList
 from app.output.report.events import section
 from app.running.pipeline import Pipeline
 from app.setup.options import Options

@@ -7,7 +7,7 @@ from contextlib import closing
 from pathlib import Path
 
 from app.analysis.events import one_pass
-from app.display.event_list import EventList
+from app.display.quality.event_list import EventList
 from app.errors import InputError
 from app.output.log import HarmonicsLog, Log, chosen_keys
 from app.output.report import make_report

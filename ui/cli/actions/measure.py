@@ -13,7 +13,7 @@ from rich.text import Text
 
 from app.display.durations import rough_time
 from app.display.formatting import Ranges, clock_text, rate_text
-from app.display.limits import headline, verdict_of
+from app.display.quality.limits import headline, verdict_of
 from app.display.sections import headline_keys, places, theories_of
 from app.display.uncertain import with_half_width
 from app.errors import InputError

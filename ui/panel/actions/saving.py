@@ -10,7 +10,7 @@ from PySide6.QtGui import QPixmap
 from PySide6.QtWidgets import QWidget
 
 from acquisition.files.writing.safe_file import SafeFile
-from app.display.event_list import EventList
+from app.display.quality.event_list import EventList
 from app.errors import InputError
 from app.output.event_table import write_events
 from app.output.half_widths import not_covered

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap
 
-from app.display import itic
+from app.display.quality import itic
 from app.running.event_samples import Key, key_of
 from meter import Event
 from ui.panel import theme

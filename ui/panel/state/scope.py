@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Literal
 
 from msgspec.structs import replace
 
-from app.display.event_list import EventList
+from app.display.quality.event_list import EventList
 from app.running.status import Status
 from app.scope.probes import Probe, probes_of
 from app.scope.scan import Scan

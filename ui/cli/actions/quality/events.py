@@ -7,8 +7,8 @@ from pathlib import Path
 from rich.console import Group, RenderableType
 
 from app.analysis.events import survey
-from app.display.event_list import WORD_COLUMNS, EventList, flag_notes
-from app.display.events import HEADINGS, METHOD, cells, thresholds_text
+from app.display.quality.event_list import WORD_COLUMNS, EventList, flag_notes
+from app.display.quality.events import HEADINGS, METHOD, cells, thresholds_text
 from app.results.account import Account
 from app.setup.options import Options
 from meter import Event

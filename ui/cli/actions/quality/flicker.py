@@ -7,7 +7,7 @@ from pathlib import Path
 from rich.console import Group, RenderableType
 
 from app.analysis.flicker import survey
-from app.display.flicker import METHOD, WORDS, columns, flicker_notes, legend, why_none
+from app.display.quality.flicker import METHOD, WORDS, columns, flicker_notes, legend, why_none
 from app.results.account import Account
 from app.setup.options import Options
 from meter import FlickerInterval

@@ -10,7 +10,7 @@ from rich.console import Group, RenderableType
 from rich.text import Text
 
 from app.analysis.limits import judge
-from app.display.limits import WORDS, headline, method_text, sections
+from app.display.quality.limits import WORDS, headline, method_text, sections
 from app.output.log import Rows
 from app.results.sinks import ReaderLeft
 from app.setup.options import Options

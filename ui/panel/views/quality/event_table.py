@@ -7,7 +7,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QContextMenuEvent, QResizeEvent
 from PySide6.QtWidgets import QApplication, QFrame, QHeaderView, QMenu, QTableView
 
-from app.display.event_list import FLAGS, WORD_COLUMNS, EventList
+from app.display.quality.event_list import FLAGS, WORD_COLUMNS, EventList
 from app.output.event_table import event_records
 from app.running.event_samples import key_of
 from meter import Event

@@ -8,8 +8,8 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QLayout, QSizePolicy, QStackedLayout, QWidget
 
 from acquisition.notes import as_note
-from app.display.event_list import FLAGS, EventList
-from app.display.events import METHOD, thresholds_text
+from app.display.quality.event_list import FLAGS, EventList
+from app.display.quality.events import METHOD, thresholds_text
 from app.running.event_samples import key_of
 from meter import Event
 from ui.panel.actions import saving

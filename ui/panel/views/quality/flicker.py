@@ -8,7 +8,8 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QLayout
 
 from app.display.durations import axis_unit
-from app.display.flicker import (
+from app.display.formatting import clock_text
+from app.display.quality.flicker import (
     HEADINGS,
     METHOD,
     WORDS,
@@ -20,7 +21,6 @@ from app.display.flicker import (
     severity,
     why_none,
 )
-from app.display.formatting import clock_text
 from app.results.account import Account
 from meter import Flicker, FlickerInterval, Quality
 from ui.panel import theme

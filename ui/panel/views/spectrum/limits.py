@@ -7,7 +7,7 @@ from html import escape
 from msgspec.structs import replace
 from PySide6.QtWidgets import QWidget
 
-from app.display.limits import headline, method_text, verdict_of
+from app.display.quality.limits import headline, method_text, verdict_of
 from app.errors import InputError
 from app.setup.model import Limits
 from app.setup.standards import load_standard, standard_names

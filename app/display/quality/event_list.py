@@ -6,7 +6,7 @@ from datetime import datetime
 from functools import cached_property
 from itertools import chain, zip_longest
 
-from app.display.events import EVENT_FLAGS, HEADINGS, cells, event_notes
+from app.display.quality.events import EVENT_FLAGS, HEADINGS, cells, event_notes
 from app.results.account import Account
 from app.results.clock import clock_time, stated_start
 from meter import Event

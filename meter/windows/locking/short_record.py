@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from meter.arrays import Reals
-from meter.windows import frequency
+from meter.windows.locking import frequency
 from meter.windows.weights import Edge
 
 _MOST_POINTS = 4000

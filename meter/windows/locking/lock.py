@@ -8,11 +8,11 @@ from typing import NamedTuple
 from meter.arrays import Reals
 from meter.input.wiring import Wiring
 from meter.settings import LOWEST_FREQUENCY, Settings
-from meter.windows import frequency, short_record
 from meter.windows.backlog import Backlog, NotYet
-from meter.windows.bursts import period_of_bursts
-from meter.windows.frequency import NEAR, SHORTEST_PERIOD, Tone
-from meter.windows.search import Finding, Spectrum
+from meter.windows.locking import frequency, short_record
+from meter.windows.locking.bursts import period_of_bursts
+from meter.windows.locking.frequency import NEAR, SHORTEST_PERIOD, Tone
+from meter.windows.locking.search import Finding, Spectrum
 from meter.windows.weights import Edge
 
 _FIRST_LOOK = 0.2  # seconds; all that mains needs

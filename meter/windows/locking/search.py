@@ -8,7 +8,7 @@ from scipy import fft
 
 from meter.arrays import Reals
 from meter.settings import HIGHEST_FREQUENCY
-from meter.windows.frequency import NEAR, SHORTEST_PERIOD
+from meter.windows.locking.frequency import NEAR, SHORTEST_PERIOD
 
 _MOST_POINTS = 40_000
 _PADDING = 4

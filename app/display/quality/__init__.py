@@ -1,0 +1,1 @@
+"""Words and tables for events, flicker and harmonic limits."""

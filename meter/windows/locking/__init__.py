@@ -1,0 +1,1 @@
+"""Finds the fundamental and follows it."""
