@@ -28,7 +28,7 @@ class Tone(NamedTuple):
     beside: float
     """The power of the two lines beside it, over its own."""
     variances: list[float]
-    """Of each cycle, taken as a whole number of samples."""
+    """Of each cycle."""
     mean_square: float
 
     @property
@@ -104,13 +104,14 @@ def tone_at(take: Callable[[int, int], Reals], start: float, cycles: int, period
 
 
 def tone_in(signal: Reals, start: float, cycles: int, period: float, square: float, beside: float) -> Tone:
-    first = round(start)
-    size = min(round(period), (signal.shape[1] - first) // cycles)
-    parts = signal[:, first : first + cycles * size].reshape(-1, cycles, size)
-    sums = np.add.reduce(parts, axis=2).T
-    squares = np.add.reduce(np.vecdot(parts, parts)).tolist()
-    variances = [(a - b / size) / size for a, b in zip(squares, np.vecdot(sums, sums).tolist(), strict=True)]
-    return Tone(period, cycles, square, beside, variances, sum(squares) / (cycles * size))
+    bounds = np.rint(start + period * np.arange(cycles + 1)).astype(np.intp)
+    signal, firsts = signal[:, : bounds[-1]], bounds[:-1]
+    bounds[-1] = signal.shape[1]
+    counts = bounds[1:] - firsts
+    squares = np.add.reduce(np.add.reduceat(np.square(signal), firsts, axis=1)) / counts
+    means = (np.add.reduceat(signal, firsts, axis=1) / counts).T
+    variances = squares - np.vecdot(means, means)
+    return Tone(period, cycles, square, beside, variances.tolist(), sum(squares.tolist()) / cycles)
 
 
 def _tone_from_lines(
