@@ -53,6 +53,12 @@ class PaintWatch(QObject):
         return False
 
 
+def own_megabytes() -> float:
+    """Without the libraries' code, which the system pages out as a recording fills its cache."""
+    memory = psutil.Process().memory_info()
+    return (memory.rss - getattr(memory, "shared", 0)) / 1e6
+
+
 def run_for(seconds: float) -> None:
     loop = QEventLoop()
     QTimer.singleShot(round(1000 * seconds), loop.quit)
@@ -91,7 +97,7 @@ def live(folder: Path, seconds: float, size: str, uncertainty: bool) -> None:
     window = open_window(bench)
     window.resize(*map(int, size.split("x")))
     wait_for_reading(bench)
-    instrument, process = bench.instrument, psutil.Process()
+    instrument = bench.instrument
     instrument.start_recording(folder / "recording.tdms")
     instrument.start_log(folder / "log.csv", list(bench.snapshot.values))
     run_for(2)
@@ -117,7 +123,7 @@ def live(folder: Path, seconds: float, size: str, uncertainty: bool) -> None:
     start, cpu, memory = time.perf_counter(), time.process_time(), []
     for _ in range(10):
         run_for(seconds / 10)
-        memory.append(process.memory_info().rss / 1e6)
+        memory.append(own_megabytes())
     wall, cpu = time.perf_counter() - start, time.process_time() - cpu
     window.shut_down()
     times = np.loadtxt(folder / "log.csv", delimiter=",", skiprows=1, usecols=(0, 1))[5:]
@@ -149,9 +155,8 @@ def cycles(folder: Path, changes: int = 200) -> None:
 
     def held() -> str:
         handles = process.num_handles() if os.name == "nt" else process.num_fds()
-        memory = process.memory_info().rss / 1e6
         threads = f"{threading.active_count()} Python threads, {process.num_threads()} in all"
-        return f"{threads}, {handles} handles, {memory:.0f} MB"
+        return f"{threads}, {handles} handles, {own_megabytes():.0f} MB"
 
     bench = Bench(setups[0])
     window = open_window(bench)
