@@ -10,7 +10,7 @@ from msgspec.structs import asdict
 
 from meter import theories
 from meter.input.wiring import Wiring
-from meter.quantity import Place, Quantity, Theory
+from meter.quantity import LINES, Place, Quantity, Theory
 from meter.settings import Settings
 from meter.theories import basic
 
@@ -45,7 +45,7 @@ class Group(NamedTuple):
 @cache
 def phases(wiring: str) -> tuple[Place, ...]:
     count = Wiring(wiring).phases
-    return (Place.ONLY,) if count == 1 else (Place.L1, Place.L2, Place.L3)[:count]
+    return (Place.ONLY,) if count == 1 else LINES[:count]
 
 
 @lru_cache

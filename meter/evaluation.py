@@ -49,14 +49,14 @@ class Evaluator:
         self._unmeasurable_unlocked = self._unmeasurable | dict.fromkeys(
             key for key, each in listed.items() if conditioner.turns_voltages and "V" in each.needs
         )
-        keys: dict[tuple[Place, str], dict[str, str]] = defaultdict(dict)
+        keys_of: dict[tuple[Place, str], dict[str, str]] = defaultdict(dict)
         for key, each in listed.items():
-            keys[each.place, each.theory][each.name] = key
+            keys_of[each.place, each.theory][each.name] = key
         self._groups = [
-            (place, theory, keys[place, theory.name])
+            (place, theory, keys_of[place, theory.name])
             for place, theory in catalogue.groups(wiring.kind, settings)
         ]
-        self._change_keys = [list(keys[place, steadiness.THEORY.name].values()) for place in self._places]
+        self._change_keys = [list(keys_of[place, steadiness.THEORY.name].values()) for place in self._places]
         self._unlocked_steps = [
             _Step(place, theory.from_samples, keys)
             for place, theory, keys in self._groups

@@ -31,6 +31,9 @@ class Place(StrEnum):
         return "" if self is Place.ONLY else self.name.capitalize()
 
 
+LINES = (Place.L1, Place.L2, Place.L3)
+
+
 class Parts(Protocol):
     """Other quantities over the same interval. If one has no value, neither has what is made of it."""
 

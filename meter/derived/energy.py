@@ -8,7 +8,7 @@ import numpy as np
 
 from meter import catalogue
 from meter.arithmetic import larger
-from meter.quantity import Quantity, Values
+from meter.quantity import LINES, Quantity, Values
 from meter.reading import Reading
 from meter.uncertainty.half_widths import half_widths
 from meter.uncertainty.propagation import named
@@ -146,7 +146,7 @@ class Energy:
         """The half-widths of the registers, such as "Wh_in" and "L1.Wh_in". Empty unless every window had its own."""
         if not (drawn := self._drawn):
             return {}
-        owners = [("", self, drawn), *zip(("L1.", "L2.", "L3."), self.phases, drawn.phases, strict=False)]
+        owners = [("", self, drawn), *zip(LINES, self.phases, drawn.phases, strict=False)]
         names = (*PhaseEnergy._fields, "Wh_net")
         pairs = {
             place + name: (getattr(a, name), getattr(b, name)) for place, a, b in owners for name in names

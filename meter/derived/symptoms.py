@@ -22,11 +22,11 @@ def _rows(window: Window, kind: str) -> range:
 
 
 def _alternating(window: Window, row: int) -> float:
-    return math.sqrt(max(window.products.item(row, row) - window.means[row] ** 2, 0.0))
+    return math.sqrt(max(window.squares[row] - window.means[row] ** 2, 0.0))
 
 
 def _strongest(window: Window, kind: str) -> int:
-    return max(_rows(window, kind), key=lambda row: window.products.item(row, row))
+    return max(_rows(window, kind), key=lambda row: window.squares[row])
 
 
 def is_dc(reading: Reading, kind: str) -> bool:
@@ -58,7 +58,7 @@ def biased(reading: Reading) -> list[str]:
         return []
     found = []
     for kind in ("voltage", "current"):
-        largest = math.sqrt(window.products.item(*[_strongest(window, kind)] * 2))
+        largest = math.sqrt(window.squares[_strongest(window, kind)])
         if any(has_bias(row) and abs(window.means[row]) > 0.05 * largest for row in _rows(window, kind)):
             found.append(kind)
     return found

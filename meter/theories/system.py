@@ -12,12 +12,11 @@ from meter.arithmetic import (
     share,
 )
 from meter.arrays import Phasors, Reals
-from meter.quantity import Place, Values
+from meter.quantity import LINES, Place, Values
 from meter.settings import Settings
 from meter.theories.phase import Phase
 from meter.windows.window import Window
 
-_PLACES = (Place.L1, Place.L2, Place.L3)
 _TURN = np.exp(2j * np.pi / 3)
 _TO_SEQUENCES = np.array([[1, _TURN, _TURN**2], [1, _TURN**2, _TURN], [1, 1, 1]]) / 3
 
@@ -59,7 +58,7 @@ class System:
         self.norm_u = root(self.squares.phase_voltages)
         self.norm_i = root(self.squares.line_currents)
         self.G_e = share(self.P, self.norm_u**2)
-        self._places = _PLACES[: len(phases)]
+        self._places = LINES[: len(phases)]
         self.results = results
         """The keys computed so far, for theories that build on others."""
 

@@ -34,7 +34,7 @@ class Backlog:
 
     def take(self, first: int, end: int) -> Reals:
         """The array is never written to again, so a reading may keep it."""
-        if end - first > self.capacity and self.end - first > self.capacity:
+        if min(end, self.end) - first > self.capacity:
             raise WindowTooLong(
                 f"a window would hold more than {MOST_VALUES / 1e6:.1f} million values, the limit"
             )

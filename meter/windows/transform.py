@@ -27,9 +27,8 @@ def analyse(samples: Reals, length: float, count: int) -> Phasors:
     block = int(_HALF * length / (4 * max(count, _WIDTH)))
     if block < 2 * _HALF:
         return _analyse_directly(samples, length, count)
-    block -= block % (
-        1 << (block.bit_length() - 5)
-    )  # few sizes, so that a drifting length finds its filter cached
+    # Five binary digits leave few sizes, so that a drifting length finds its filter cached.
+    block -= block % (1 << (block.bit_length() - 5))
     factor = block / _HALF
     # The lines fill only the bottom of the band: filter, thin out, and undo the filter's droop.
     gains = _undone_kernel(_line_numbers(count), factor / length)
