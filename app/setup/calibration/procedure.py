@@ -19,6 +19,7 @@ from meter.arrays import Reals
 SECONDS = 1.0
 """How much signal each step wants."""
 _QUIET = 0.05  # of the loaded signal
+_WIDEST_SPREAD = 0.01  # of the windows' rms values
 _WIDEST_ANGLE = 20.0
 _WIDEST_ANGLE_AFTER_ONSET = (
     15.0  # an inductive load's current is slow to start, which hides some of its angle
@@ -46,6 +47,7 @@ class _Fit:
     is_inverted: bool
     of_windows: tuple[list[float], list[float]]
     """V and I."""
+    flags: frozenset[str]
 
 
 @dataclass(frozen=True)
@@ -110,6 +112,7 @@ def calibrate(
         )
     setup = _prepared(setup, info, zero, rows, onset)
     fit = _fit(setup, info, zero, rows, block, onset)
+    _refuse_a_change(fit)
     v_name, i_name = (info.channels[row].name for row in rows)
     voltage, current = setup.calibration[v_name], setup.calibration[i_name]
     found = {
@@ -137,6 +140,18 @@ def calibrate(
             kept = _delayed(setup.calibration.get(neutral.name, Calibration()), found[i_name].delay)
             found[neutral.name] = replace(kept, made=conditions_of(neutral, info.rate, v_name))
     return replace(setup, calibration=setup.calibration | found)
+
+
+def _refuse_a_change(fit: _Fit) -> None:
+    """The multimeter's value would belong to only a part of the samples."""
+    for kind, flag, values in zip(
+        ("voltage", "current"), ("unsteady", "fluctuating"), fit.of_windows, strict=True
+    ):
+        if flag in fit.flags or np.ptp(values) > _WIDEST_SPREAD * np.mean(values):
+            raise InputError(
+                f"The {kind} changed while it was measured. Wait until the multimeter holds still, "
+                "and measure again."
+            )
 
 
 def _with_limits(calibration: Calibration, name: str, limits: dict[str, float]) -> Calibration:
@@ -229,7 +244,8 @@ def _fit(
         )
     V, I = (math.sqrt(mean(X) ** 2 - mean(f"{X}_dc") ** 2) for X in "VI")
     Vs, Is = ([math.sqrt((x[X] or 0.0) ** 2 - (x[f"{X}_dc"] or 0.0) ** 2) for x in readings] for X in "VI")
-    return _Fit(V, I, lag / (2 * math.pi * mean("f")), sign < 0, (Vs, Is))
+    flags = frozenset(flag for reading in readings for flag in reading.flags)
+    return _Fit(V, I, lag / (2 * math.pi * mean("f")), sign < 0, (Vs, Is), flags)
 
 
 def _read(plan: Plan, rows: list[int], block: Block, rate: float) -> list[Reading]:

@@ -50,3 +50,42 @@ def test_a_resistor_and_a_multimeter_make_another_load_read_right():
 def test_an_unfit_signal_is_refused(block, told):
     with pytest.raises(InputError, match=told):
         calibrate(SETUP, INFO, ZERO, block, 230, 4.6)
+
+
+def heater_at(f, V_factor, I_factor, noise=0.0):
+    """Each factor is a function of the time; the noise is a share of the rms."""
+    t = np.arange(RATE) / RATE
+    wave = np.sqrt(2) * np.sin(2 * np.pi * f * t + 1)
+    v, i = wave + noise * np.random.default_rng(5).normal(size=(2, RATE))
+    return Block(0, np.array([230 * V_factor(t) * v / 500 + 0.002, -4.6 * I_factor(t) * i / 40 - 0.001]))
+
+
+CHANGES = {
+    "switched on 15 ms late": lambda t: t > 0.015,
+    "a contact that opens for 1 ms": lambda t: abs(t - 0.502) > 0.0005,
+    "a step of 2 %": lambda t: 1 - 0.02 * (t > 0.4),
+    "a step of 30 %": lambda t: 1 - 0.3 * (t > 0.4),
+    "still warming up": lambda t: 1 + 0.05 * np.exp(-t / 0.15),
+}
+
+
+@pytest.mark.parametrize("name", CHANGES)
+def test_a_supply_that_changes_meanwhile_is_refused(name):
+    with pytest.raises(InputError, match="voltage changed while it was measured"):
+        calibrate(SETUP, INFO, ZERO, heater_at(50, CHANGES[name], CHANGES[name]), 230, 4.6)
+
+
+@pytest.mark.parametrize("name", [name for name in CHANGES if "contact" not in name])
+def test_a_load_that_changes_meanwhile_is_refused(name):
+    with pytest.raises(InputError, match="current changed while it was measured"):
+        calibrate(SETUP, INFO, ZERO, heater_at(50, np.ones_like, CHANGES[name]), 230, 4.6)
+
+
+@pytest.mark.parametrize("f", [49.7, 60.2])
+@pytest.mark.parametrize("swings", [1, 8.8])
+def test_the_noise_and_flicker_of_ordinary_mains_are_accepted(f, swings):
+    def flicker(t):
+        return 1 + 0.004 * np.sin(2 * np.pi * swings * t)
+
+    setup = calibrate(SETUP, INFO, ZERO, heater_at(f, flicker, flicker, noise=0.02), 230, 4.6)
+    assert [each.scale for each in setup.calibration.values()] == approx([500, 40], rel=2e-3)

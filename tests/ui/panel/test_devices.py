@@ -110,6 +110,7 @@ def test_the_guided_calibration(launch):
         user.click(dialog.zero)
         user.until(dialog.measure.isEnabled)
         supply_on.append(True)
+        user.sees("V", "4.6000 V")
         user.type(dialog.V, 230)
         user.type(dialog.I, "4,6")
         user.click(dialog.measure)

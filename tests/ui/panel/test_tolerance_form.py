@@ -89,6 +89,7 @@ def test_the_guided_calibration_says_what_it_replaces(launch):
         user.click(dialog.zero)
         user.until(dialog.measure.isEnabled)
         supply_on.append(True)
+        user.sees("V", "4.6000 V")
         of_V = dialog.accuracies[0]
         for field, value in ((dialog.V, 230), (dialog.I, 4.6), (of_V.of_reading, 0.5), (of_V.fixed, 0.23)):
             user.type(field, value)
