@@ -39,9 +39,10 @@ class Compensation:
         C, L = best["C_opt"], best["L_opt"]
         if C and L:
             C, L = (C, None) if abs(self.with_capacitor(C)) >= abs(self.with_inductor(L)) else (None, L)
+        Q_fryze = -p.N if -Q_1 > NEGLIGIBLE * p.S else p.N  # it has no sign of its own
         self.suggestions = [
             self._sized("budeanu", "Budeanu", budeanu.from_lines(p)["Q"] or 0.0, p.V),
-            self._sized("fryze", "Fryze", p.N if Q_1 >= 0 else -p.N, p.V),  # Fryze's Q has no sign of its own
+            self._sized("fryze", "Fryze", Q_fryze, p.V),
             self._sized("Q_1", "Fundamental", Q_1, abs(p.V_1)),
             self._suggest("kusters_moore", "Kusters–Moore", best["Q_l" if L else "Q_c"] or 0.0, C, L),
         ]

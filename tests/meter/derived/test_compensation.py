@@ -55,3 +55,9 @@ def test_the_limits_are_those_of_the_current_that_would_be_left():
 def test_a_resistor_needs_nothing():
     suggestions = compensation_of(SUPPLY, combine((0.02, SUPPLY))).suggestions
     assert [(each.C, each.L) for each in suggestions] == [(None, None)] * 4
+
+
+@pytest.mark.parametrize(("angle", "sign"), [(0, 1), (1e-9, 1), (-1e-9, 1), (0.01, -1)])
+def test_rounding_in_the_fundamentals_angle_does_not_turn_fryzes_capacitor_into_an_inductor(angle, sign):
+    found = compensation_of(lines((1, 230, 0)), lines((1, 10, angle), (3, 4, 0)))
+    assert next(each.Q for each in found.suggestions if each.theory == "fryze") == approx(sign * 230 * 4)
