@@ -14,7 +14,7 @@ from app.errors import USER_ERRORS, InputError
 from app.setup.model import Calibration, Setup, SimulatorSource
 from app.setup.preferences import config_folder
 from app.setup.tables import parse_toml, read_text, validate
-from meter import Quantity, Reading, Settings, Tolerance, quantities
+from meter import Quantity, Reading, Settings, Tolerance, catalogue, quantities
 from meter.derived import window_lab
 from meter.derived.compensation import Compensation
 
@@ -38,6 +38,12 @@ class Figure(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tr
     @property
     def keys(self) -> list[str]:
         return [self.key, *filter(None, (self.minus, self.over))]
+
+    def rests_on(self, wiring: str) -> list[str]:
+        """The keys of a reading whose doubts it shares."""
+        first = catalogue.phases(wiring)[0]
+        likes = _LAB | dict.fromkeys(_COMPENSATED, "ieee1459.Q_1")
+        return [first + likes[key] if key in likes else key for key in self.keys]
 
     def value(self, values: Mapping[str, float | None]) -> float | None:
         first = values.get(self.key)

@@ -184,9 +184,10 @@ def _rows(lesson: Lesson, snapshot: Snapshot, normalisation: str) -> list[Row]:
             shown = marked(snapshot.ranges, quantity, snapshot.reading.values, snapshot.window_widths)
         else:
             shown = snapshot.ranges.show(live, quantity.unit)
+        colour = snapshot.of_window.colour(*figure.rests_on(snapshot.reading.wiring))
         cells = [
             Cell(figure.label or quantity.symbol, tip=quantity),
-            *inexact(snapshot, [value(shown, quantity)])[0],
+            *inexact(snapshot, [value(shown, quantity, colour)])[0],
         ]
         if figure.published is not None:
             cells.append(

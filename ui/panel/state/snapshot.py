@@ -1,7 +1,7 @@
 """Everything that a view needs to draw one reading."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from app.display.flags import doubtful_keys
@@ -43,6 +43,11 @@ class Snapshot:
     def window_widths(self) -> Widths | None:
         return self.reading.uncertainty.U95 if self.reading.uncertainty else None
 
+    @cached_property
+    def of_window(self) -> "Snapshot":
+        """For charts and the tables beside them, which do not follow Mean, Minimum and Maximum."""
+        return replace(self, values=self.reading.values, widths=self.window_widths, flags=self.reading.flags)
+
     @property
     def is_noise_alone(self) -> bool:
         return bool(self.reading.uncertainty and not self.reading.uncertainty.is_stated)
@@ -56,8 +61,9 @@ class Snapshot:
     def doubtful(self) -> frozenset[str]:
         return doubtful_keys(self.reading, self.flags)
 
-    def colour(self, key: str) -> str:
-        return "muted" if self.stale else "warning" if key in self.doubtful else "text"
+    def colour(self, *keys: str) -> str:
+        """Of a number that is worked out from these."""
+        return "muted" if self.stale else "text" if self.doubtful.isdisjoint(keys) else "warning"
 
     def difference_colour(self, key: str, doubtful: frozenset[str] | None = None) -> str:
         """Amber if either side is doubtful."""

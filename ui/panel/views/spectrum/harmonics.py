@@ -7,9 +7,8 @@ from dataclasses import replace
 import numpy as np
 from PySide6.QtWidgets import QLayout
 
-from app.display.formatting import Ranges
 from app.display.uncertain import marked
-from meter import Quantity, catalogue
+from meter import Quantity
 from meter.limits.verdict import Verdict
 from ui.panel.actions.saving import save_harmonics
 from ui.panel.plots.graphs.plot import Plot
@@ -47,6 +46,12 @@ _COLUMNS = (
     ),
 )
 _SIGNED = ("angle", "P", "Q", "G", "B")
+# A column is as doubtful as the fundamental of what it is taken from.
+_FUNDAMENTALS = (
+    dict.fromkeys(("V", "V_share", "V_subgroup", "V_interharmonic"), "ieee1459.V_1")
+    | dict.fromkeys(("I", "I_share", "I_subgroup", "I_interharmonic"), "ieee1459.I_1")
+    | dict.fromkeys(_SIGNED, "ieee1459.P_1")
+)
 _FLOW_COLUMN = 7  # beside P, where a narrow window still shows it
 _FLOWS = {1: Cell("to the load", 2), -1: Cell("to the supply"), 0: label("none")}
 _NO_VOLTAGE = label(
@@ -61,10 +66,12 @@ _FILTERS = {
 Prepared = tuple[Spectra, Spectra | None, list[Row], Finding]
 
 
-def harmonic_rows(spectra: Spectra, phase: int, ranges: Ranges, wanted: str) -> list[Row]:
+def harmonic_rows(spectra: Spectra, snapshot: Snapshot, wanted: str) -> list[Row]:
     """`wanted` is a key of the filters. A current counts as present by the same threshold as a voltage."""
-    ranges, harmonics, reading = deepcopy(ranges), spectra.phases[phase], spectra.reading
-    rms = reading[catalogue.phases(reading.wiring)[phase - 1] + "I"] or np.inf
+    phase, place = snapshot.phase, snapshot.phase_place
+    ranges, harmonics, reading = deepcopy(snapshot.ranges), spectra.phases[phase], spectra.reading
+    rms = reading[place + "I"] or np.inf
+    colours = {column: snapshot.of_window.colour(place + key) for column, key in _FUNDAMENTALS.items()}
     has = {"V": harmonics.present, "I": np.greater_equal(harmonics.I, reading.settings.threshold * rms)}
     has |= {"either": has["V"] | has["I"], "all": np.ones_like(harmonics.present)}
     largest = float(np.nan_to_num(np.hypot(harmonics.G, harmonics.B)).max())
@@ -83,16 +90,16 @@ def harmonic_rows(spectra: Spectra, phase: int, ranges: Ranges, wanted: str) -> 
     columns = [(arrays[each.key].tolist(), replace(each, is_signed=each.key in _SIGNED)) for each in _COLUMNS]
     widths = reading.harmonics_U95(phase, len(harmonics.order) - 1) if reading.uncertainty else None
 
-    def cell(quantity: Quantity, n: int, number: float, colour: str) -> Cell:
+    def cell(quantity: Quantity, n: int, number: float) -> Cell:
         key = quantity.key
+        colour = colours[key] if has["either"][n] else "muted"
         own = None if widths is None else {key: float(widths[key][n]) if key in widths else None}
         return figure(marked(ranges, quantity, {key: number}, own), quantity, colour)
 
     for n in np.flatnonzero(has[wanted]).tolist():
-        colour = "text" if has["either"][n] else "muted"
-        numbers = (cell(q, n, x[n], colour) for x, q in columns)
+        numbers = (cell(q, n, x[n]) for x, q in columns)
         flow = _FLOWS[int(harmonics.direction[n])] if has["V"][n] else _NO_VOLTAGE
-        cells = [Cell(str(n) if n else "DC", colour, right=True), *numbers]
+        cells = [Cell(str(n) if n else "DC", "text" if has["either"][n] else "muted", right=True), *numbers]
         rows.append([*cells[:_FLOW_COLUMN], flow, *cells[_FLOW_COLUMN:]])
     return rows
 
@@ -123,12 +130,7 @@ class HarmonicsView(View[Prepared]):
 
         def prepare() -> Prepared:
             spectra, reference = spectra_of(snapshot, highest)
-            return (
-                spectra,
-                reference,
-                harmonic_rows(spectra, snapshot.phase, snapshot.ranges, wanted),
-                judge(),
-            )
+            return spectra, reference, harmonic_rows(spectra, snapshot, wanted), judge()
 
         return prepare
 

@@ -3,7 +3,6 @@
 import cmath
 import math
 from collections.abc import Callable
-from dataclasses import replace
 
 from PySide6.QtWidgets import QLayout
 
@@ -38,11 +37,7 @@ class PhasorsView(View[list[Harmonics]]):
         return lambda: [reading.harmonics(k + 1, 1) for k in range(reading.window.phases)]
 
     def present(self, snapshot: Snapshot, prepared: list[Harmonics]) -> None:
-        arrows, reading = [], snapshot.reading
-        # The tables explain the diagrams, so they do not follow Mean, Minimum and Maximum either.
-        snapshot = replace(
-            snapshot, values=reading.values, widths=snapshot.window_widths, flags=reading.flags
-        )
+        arrows, reading, snapshot = [], snapshot.reading, snapshot.of_window
         rows: list[Row] = [
             [heading("Fundamental"), label("rms", right=True), Cell(), label("angle", right=True), Cell()]
         ]

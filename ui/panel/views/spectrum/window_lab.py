@@ -14,7 +14,7 @@ from ui.panel.state.snapshot import Snapshot
 from ui.panel.views.base import View
 from ui.panel.widgets.controls import column, plain, row
 from ui.panel.widgets.fitted_grid import FittedGrid
-from ui.panel.widgets.grid import Cell, Row, heading, inexact, label
+from ui.panel.widgets.grid import Cell, Row, figure, heading, inexact, label
 
 _ORDERS_SHOWN = 8.5
 _ERROR = "The difference from the locked window, as a share of S."
@@ -90,9 +90,11 @@ def _rows(snapshot: Snapshot, outcomes: dict[str, Outcome]) -> list[Row]:
             got = outcome.values[key]
             error = None if got is None or not S else (got - (true[key] or 0.0)) / S
             words = "" if name == "locked" else ranges.show(error, "%", signed=True).number
-            cells.append(Cell(ranges.show(got, quantity.unit).number, right=True, tip=quantity))
             cells.append(
-                Cell(words, "warning" if abs(error or 0) >= 0.001 else "muted", right=True, tip=_ERROR)
+                figure(ranges.show(got, quantity.unit), quantity, snapshot.of_window.colour(quantity.key))
+            )
+            cells.append(
+                Cell(words, "alarm" if abs(error or 0) >= 0.001 else "muted", right=True, tip=_ERROR)
             )
         rows.append(cells)
     return rows

@@ -31,6 +31,8 @@ class Share(NamedTuple):
     shown: Shown | Marked
     share: float
     """Of the largest square in the chart."""
+    colour: theme.Colour
+    """Of its number."""
     reach: tuple[float, float] | None = None
     """The least and the greatest share within the value's half-width."""
 
@@ -42,6 +44,8 @@ class Share(NamedTuple):
 class Bar(NamedTuple):
     title: str
     whole: str
+    colour: theme.Colour
+    """Of the whole's number."""
     shares: list[Share]
 
     @property
@@ -52,14 +56,13 @@ class Bar(NamedTuple):
 
 
 def _share(snapshot: Snapshot, key: str, scale: float) -> Share:
-    values, widths = snapshot.reading.values, snapshot.window_widths
-    size, width = abs(values[key] or 0.0), (widths or {}).get(key)
+    size, width = abs(snapshot.values[key] or 0.0), (snapshot.widths or {}).get(key)
     reach = None if width is None else ((max(size - width, 0) / scale) ** 2, ((size + width) / scale) ** 2)
-    return Share(snapshot.quantity(key), snapshot.show(key, values, widths), (size / scale) ** 2, reach)
+    return Share(snapshot.quantity(key), snapshot.show(key), (size / scale) ** 2, snapshot.colour(key), reach)
 
 
 def bars_of(snapshot: Snapshot) -> list[Bar]:
-    values, place = snapshot.reading.values, snapshot.place
+    values, place = snapshot.values, snapshot.place
     theories = [
         theory
         for theory in theories_of(snapshot.reading.wiring, place)
@@ -72,13 +75,8 @@ def bars_of(snapshot: Snapshot) -> list[Bar]:
         whole = place + theory.whole
         scale = largest if snapshot.is_total else values[whole] or 0.0
         shares = [_share(snapshot, place + name, scale) for name in theory.resolution]
-        bars.append(
-            Bar(
-                theory.title,
-                f"{snapshot.quantity(whole).symbol} = {snapshot.show(whole, values, snapshot.window_widths)}",
-                shares,
-            )
-        )
+        words = f"{snapshot.quantity(whole).symbol} = {snapshot.show(whole)}"
+        bars.append(Bar(theory.title, words, snapshot.colour(whole), shares))
     return bars
 
 
@@ -89,8 +87,8 @@ def _legend_width(share: Share, size: int) -> float:
 def _draw_legend(painter: QPainter, x: float, middle: float, share: Share, size: int) -> None:
     head = f"{share.quantity.symbol} {share.shown.number}"
     end, dim = x + text.width(head, size), share.shown.dim if isinstance(share.shown, Marked) else 0
-    text.draw_number(painter, end, middle, head, dim, size, "text")
-    text.draw(painter, end, middle, share.words.removeprefix(head), size)
+    text.draw_number(painter, end, middle, head, dim, size, share.colour)
+    text.draw(painter, end, middle, share.words.removeprefix(head), size, share.colour)
 
 
 class Chart(Picture):
@@ -139,7 +137,8 @@ class Chart(Picture):
                 place = QRectF(left, top + k * pitch, width, height)
                 below = place.bottom() + min(0.8 * size, 0.42 * (pitch - height))
                 text.draw(painter, size / 2, place.center().y(), bar.title, size, "accent", bold=True)
-                text.draw(painter, size / 2, below, bar.whole, size - 1, "muted")
+                colour = "muted" if bar.colour == "text" else bar.colour
+                text.draw(painter, size / 2, below, bar.whole, size - 1, colour)
                 self._draw_shares(painter, bar, place, below, size)
 
     def _draw_shares(self, painter: QPainter, bar: Bar, place: QRectF, below: float, size: int) -> None:
@@ -196,7 +195,7 @@ class CompareView(View[list[Bar]]):
         return column(self.note, (scrolling(self.chart), 1))
 
     def job(self, snapshot: Snapshot) -> Callable[[], list[Bar]]:
-        return lambda: bars_of(snapshot)
+        return lambda: bars_of(snapshot.of_window)
 
     def present(self, snapshot: Snapshot, prepared: list[Bar]) -> None:
         self.note.setText(

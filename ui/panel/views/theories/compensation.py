@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLayout, QSlider
 
-from app.display.formatting import Ranges, brief, round_up
+from app.display.formatting import brief, round_up
 from meter.arrays import Reals
 from meter.derived.compensation import Compensation
 from ui.panel.plots.graphs.plot import Plot
@@ -119,7 +119,7 @@ class CompensationView(View[Curve]):
         self.plot.draw(
             "Power factor with a shunt capacitor", "", series, (0, ends[1]), phase=snapshot.phase_place.label
         )
-        self.table.set_rows(inexact(snapshot, _rows(snapshot.ranges, prepared)))
+        self.table.set_rows(inexact(snapshot, _rows(snapshot.of_window, prepared)))
 
     def _connect(self) -> None:
         if self.bench.scenario:
@@ -132,27 +132,27 @@ class CompensationView(View[Curve]):
             self.bench.attempt(lambda: self.bench.turn(replace(scenario, shunt_capacitance=capacitance)))
 
 
-def _rows(ranges: Ranges, curve: Curve) -> list[Row]:
+def _rows(snapshot: Snapshot, curve: Curve) -> list[Row]:
     compensation, (C, PF) = curve.compensation, curve.tried
-    ranges = deepcopy(ranges)
+    ranges = deepcopy(snapshot.ranges)
     ranges.set("F", float(curve.capacitances[-1]) / 2)
+    of_samples, of_lines = (snapshot.colour(snapshot.phase_place + key) for key in ("PF", "ieee1459.Q_1"))
 
-    def factor(number: float) -> Cell:
-        return Cell(ranges.show(number, "").number, right=True, bold=True)
+    def factor(number: float, colour: str = of_lines) -> Cell:
+        return Cell(ranges.show(number, "").number, colour, right=True, bold=True)
 
     head = [heading("Sized by"), heading("Its Q", right=True), Cell(), heading("Shunt element", 3)]
     rows: list[Row] = [
         [*head, heading("PF it really gives", right=True)],
-        [Cell("Nothing, as measured"), Cell(span=5), factor(compensation.PF)],
+        [Cell("Nothing, as measured"), Cell(span=5), factor(compensation.PF, of_samples)],
     ]
     for k, each in enumerate(compensation.suggestions):
         kind, shown = (
             ("capacitor", ranges.show(each.C, "F")) if each.C else ("inductor", ranges.show(each.L, "H"))
         )
-        element = [label(kind if each.C or each.L else "none helps"), *value(shown)]
-        rows.append(
-            [Cell(each.title, k, bold=True), *value(ranges.show(each.Q, "var")), *element, factor(each.PF)]
-        )
+        element = [label(kind if each.C or each.L else "none helps"), *value(shown, colour=of_lines)]
+        Q = value(ranges.show(each.Q, "var"), colour=of_lines)
+        rows.append([Cell(each.title, k, bold=True), *Q, *element, factor(each.PF)])
     return [
         *rows,
         [
@@ -170,6 +170,6 @@ def _rows(ranges: Ranges, curve: Curve) -> list[Row]:
         [
             Cell("Active filter", 6, bold=True),
             label("leaves only the active current", 5),
-            factor(compensation.active_limit),
+            factor(compensation.active_limit, of_samples),
         ],
     ]

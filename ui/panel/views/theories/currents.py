@@ -113,9 +113,8 @@ class CurrentsView(View[Split]):
             self.parts[k].draw(
                 f"{parts[k].symbol}, {parts[k].name}", unit, series, across, (-peak, peak), phase=phase
             )
-        self.table.set_rows(
-            inexact(snapshot, _rms_rows(snapshot, prepared.currents, named=self.width() > 72 * theme.size()))
-        )
+        rows = _rms_rows(snapshot.of_window, prepared, named=self.width() > 72 * theme.size())
+        self.table.set_rows(inexact(snapshot, rows))
         is_wide = self.table.sizeHint().width() > 1.3 * (self.height() - self.table.sizeHint().height())
         self._pair.setDirection(
             QBoxLayout.Direction.LeftToRight if is_wide else QBoxLayout.Direction.TopToBottom
@@ -151,36 +150,39 @@ class CurrentsView(View[Split]):
             plot.setVisible(plot in shown)
 
 
-def _rms_rows(snapshot: Snapshot, currents: Decomposition, named: bool) -> list[Row]:
+def _rms_rows(snapshot: Snapshot, found: Split, named: bool) -> list[Row]:
+    currents, powers = found.currents, _power_keys(found.group)
     whole = math.hypot(*currents.rms)
 
-    def cells(rms: float) -> list[Cell]:
-        share = (rms / whole) ** 2 if whole else None
-        return [*value(snapshot.ranges.show(rms, "A")), *value(snapshot.ranges.show(share, "%"))]
+    def cells(rms: float, key: str) -> list[Cell]:
+        share, colour = (rms / whole) ** 2 if whole else None, snapshot.colour(key)
+        shown = snapshot.ranges.show(rms, "A"), snapshot.ranges.show(share, "%")
+        return [cell for each in shown for cell in value(each, colour=colour)]
 
     rows: list[Row] = [
         [heading("Current", 2), label("rms", right=True), Cell(), label("of I²", right=True), Cell()]
     ]
     for k, (part, rms) in enumerate(zip(currents.parts, currents.rms, strict=True)):
-        rows.append(
-            [Cell("I" + part.symbol[1:], PART_COLOURS[k], bold=True), label(part.name * named), *cells(rms)]
-        )
-    return [*rows, [Cell("I", bold=True), label("all together" * named), *cells(whole)]]
+        symbol = Cell("I" + part.symbol[1:], PART_COLOURS[k], bold=True)
+        rows.append([symbol, label(part.name * named), *cells(rms, powers[k])])
+    together = cells(whole, snapshot.phase_place + "I")
+    return [*rows, [Cell("I", bold=True), label("all together" * named), *together]]
 
 
-def _power_legs(snapshot: Snapshot, group: Group) -> list[Leg]:
+def _power_keys(group: Group) -> list[str]:
+    """In the order of the theory's currents."""
     place, theory = group
     names = (
         [theory.key(each) for each in _BIDIRECTIONAL_POWERS]
         if theory.name == "bidirectional"
         else theory.resolution
     )
-    symbols = (snapshot.quantity(place + each).symbol for each in names)
+    return [place + each for each in names]
+
+
+def _power_legs(snapshot: Snapshot, group: Group) -> list[Leg]:
+    factor = "V·" * (group.theory.whole == "I")
     return [
-        Leg(
-            f"V·{symbol}" if theory.whole == "I" else symbol,
-            snapshot.reading[place + each] or 0.0,
-            PART_COLOURS[k],
-        )
-        for k, (each, symbol) in enumerate(zip(names, symbols, strict=True))
+        Leg(factor + snapshot.quantity(key).symbol, snapshot.reading[key] or 0.0, PART_COLOURS[k])
+        for k, key in enumerate(_power_keys(group))
     ]
