@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -89,3 +91,11 @@ def test_the_noise_and_flicker_of_ordinary_mains_are_accepted(f, swings):
 
     setup = calibrate(SETUP, INFO, ZERO, heater_at(f, flicker, flicker, noise=0.02), 230, 4.6)
     assert [each.scale for each in setup.calibration.values()] == approx([500, 40], rel=2e-3)
+
+
+def test_every_second_of_a_real_houses_mains_is_accepted(captures):
+    rate, zero = 16_000, measure_zero(Block(0, np.zeros((2, 16_000))))
+    mains = np.load(captures / "npy" / "ukdale_house2_baseline.npy")[0].astype(float)
+    for v in mains.reshape(-1, rate):
+        setup = calibrate(SETUP, replace(INFO, rate=rate), zero, Block(0, np.array([v, v / 2])), 230, 4.6)
+        assert setup.calibration["in1"].scale == approx(230 / v.std(), rel=1e-3)
