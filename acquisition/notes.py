@@ -17,7 +17,7 @@ def cure(*settings: str, condition: str = "", value: str = "") -> Cure:
 
 
 class Note(str):
-    """As a string, it is worded for Python. `see` names a listing that would help: devices, quantities or events."""
+    """As a string, it is worded for Python. `see` names a command that would help, such as devices."""
 
     fact: str
     cures: tuple[Cure, ...]

@@ -23,7 +23,7 @@ from meter import catalogue
 from meter.input.wiring import WIRINGS
 from meter.quantity import Place
 from meter.reading import Record
-from ui.cli.actions.results import claimed, form_for, tell_of_unused_interval
+from ui.cli.actions.results import claimed, form_for, tell_of_unused
 from ui.cli.console.standard_output import StandardOutput
 from ui.cli.console.terminal import as_cell, new_table, progress_bar, show
 from ui.cli.console.wording import in_words, tell
@@ -51,7 +51,7 @@ def run_batch(
     found = batch.find_captures(places, recursive)
     paths = [path for path in found if not batch.is_summary(path)] or found
     keys = select_keys(_ALL_KEYS, patterns, options.apply(options.base or Setup()).meter.uncertainty)
-    tell_of_unused_interval(options)
+    tell_of_unused(options, "interval", "flicker")
     done: dict[Path, Outcome] = {}
     with claimed([output], overwrite, options.inputs(paths)) as (file,):
         form = form_for(output, form, "table")

@@ -24,7 +24,7 @@ from ui.cli.actions.results import (
     table_for,
     tell_assumptions,
     tell_hints,
-    tell_of_unused_interval,
+    tell_of_unused,
     with_progress,
 )
 from ui.cli.console.standard_output import StandardOutput
@@ -101,7 +101,7 @@ def run_report(options: Options, files: Sequence[Path], output: Path, overwrite:
         if late := pipeline.quality.late_nominal:
             events = EventList(one_pass(files, options, lambda _: None, with_progress, late).account)
         file.write(make_report(pipeline.account, shown, history, faults, in_words, events))
-        tell_of_unused_interval(options)
+        tell_of_unused(options, "interval")
         check_ending(output, (".html", ".htm"), "a web page")
         tell_assumptions(pipeline.account)
         for fault in faults:

@@ -59,7 +59,7 @@ def open_panel(
 
 
 def _print_tables(options: Options, setup: Setup) -> None:
-    from ui.cli.actions.results import Summary, tell_assumptions, tell_hints
+    from ui.cli.actions.results import Summary, tell_assumptions, tell_hints, tell_of_unused
     from ui.cli.console.terminal import show
     from ui.cli.console.wording import tell
 
@@ -73,5 +73,6 @@ def _print_tables(options: Options, setup: Setup) -> None:
         for reading in pipeline.readings():
             summary.take(reading)
         tell_assumptions(pipeline.account)
+        tell_of_unused(options, "interval", "flicker", "limits")
         show(summary.table())
         tell_hints(pipeline.account)

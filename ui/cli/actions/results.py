@@ -3,6 +3,7 @@
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
+from typing import Literal
 
 from rich.console import Group, RenderableType
 
@@ -25,6 +26,7 @@ from meter.reading import Record
 from ui.cli.console.terminal import interval_table, progress_bar, summary
 from ui.cli.console.wording import tell
 
+Extra = Literal["interval", "uncertainty", "flicker", "limits"]
 _FORM_NAMES = {"table": "the terminal's table", "csv": "CSV"}
 
 
@@ -60,9 +62,18 @@ def check_ending(path: Path | None, usual: Sequence[str], content: str, *cures: 
         tell(Note(fact, *cures))
 
 
-def tell_of_unused_interval(options: Options) -> None:
-    if options.apply(options.base or Setup()).meter.interval not in (None, "all"):
-        tell("The interval is not used here: these results cover each capture as a whole.")
+def tell_of_unused(options: Options, *unused: Extra) -> None:
+    """Commands share their options and setups, but not all of them give every result."""
+    setup = options.apply(options.base or Setup())
+    extras: dict[Extra, tuple[object, str]] = {
+        "interval": (setup.meter.interval not in (None, "all"), "The interval is not used here."),
+        "uncertainty": (setup.meter.uncertainty, "No uncertainty is given here."),
+        "flicker": (setup.meter.flicker, Note("No flicker is given here.", see="flicker")),
+        "limits": (setup.limits, Note("No limits are checked here.", see="limits")),
+    }
+    for is_asked_for, note in (extras[each] for each in unused):
+        if is_asked_for:
+            tell(note)
 
 
 def log_choices(account: Account, clock_time: bool, energy: bool, has_rows: bool) -> LogChoices:

@@ -13,7 +13,7 @@ from app.results.account import Account
 from app.setup.options import Options
 from meter import Event
 from ui.cli.actions.quality.survey import tell_notes, timed_table, write_rows
-from ui.cli.actions.results import claimed, form_for, tell_of_unused_interval, with_progress
+from ui.cli.actions.results import claimed, form_for, tell_of_unused, with_progress
 from ui.cli.console.wording import tell
 
 _MOST_CLOSING_ROWS = 30
@@ -31,9 +31,7 @@ def run_events(
         form = form_for(output, form, "table")
         found = survey(files, options, tell, with_progress)
         tell_notes(found, timed)
-        tell_of_unused_interval(options)
-        if found.account.setup.meter.uncertainty:
-            tell("Events are given no uncertainty.")
+        tell_of_unused(options, "interval", "uncertainty", "flicker")
         write_rows(found, Event, partial(_table, found.account, found.rows), form, file, timed)
 
 

@@ -12,7 +12,7 @@ from app.results.account import Account
 from app.setup.options import Options
 from meter import FlickerInterval
 from ui.cli.actions.quality.survey import tell_notes, timed_table, write_rows
-from ui.cli.actions.results import claimed, form_for, with_progress
+from ui.cli.actions.results import claimed, form_for, tell_of_unused, with_progress
 from ui.cli.console.terminal import show
 from ui.cli.console.wording import tell
 
@@ -29,10 +29,7 @@ def run_flicker(
         form = form_for(output, form, "table")
         found = survey(files, options, tell, with_progress)
         tell_notes(found, timed)
-        if found.account.setup.meter.interval:
-            tell("The interval is not used here: a Pst covers ten minutes.")
-        if found.account.setup.meter.uncertainty:
-            tell("Flicker is given no uncertainty.")
+        tell_of_unused(options, "interval", "uncertainty")
         write_rows(found, FlickerInterval, partial(_table, found.rows), form, file, timed)
 
 

@@ -15,7 +15,7 @@ from app.output.log import Rows
 from app.results.sinks import ReaderLeft
 from app.setup.options import Options
 from meter.limits.verdict import LimitRow, Verdict
-from ui.cli.actions.results import claimed, form_for, tell_of_unused_interval, with_progress
+from ui.cli.actions.results import claimed, form_for, tell_of_unused, with_progress
 from ui.cli.console.standard_output import StandardOutput
 from ui.cli.console.terminal import new_table, show
 from ui.cli.console.wording import in_words, tell
@@ -33,7 +33,7 @@ def run_limits(
         found = judge(files, options, tell, with_progress)
         for note in found.notes:
             tell(note)
-        tell_of_unused_interval(options)
+        tell_of_unused(options, "interval", "flicker")
         for hint in found.account.hints:
             tell(hint, "Hint")
         verdict = found.verdict
