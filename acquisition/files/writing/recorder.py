@@ -1,4 +1,4 @@
-"""Recording to TDMS. docs/files.md gives the layout; `formats.tdms.own_layout` reads it back."""
+"""Recording to TDMS. docs/files.md gives the layout; `formats.tdms.recording` reads it back."""
 
 import io
 import os

@@ -79,7 +79,7 @@ def check_scaling(column: Any) -> None:
 
 
 def slicer(file: CaptureFile, tdms: Any, column: Any) -> Slicer:
-    extents = _large_extents(tdms, column)
+    extents, read_small = _large_extents(tdms, column), _library_slicer(tdms, column)
 
     def read(first: int, stop: int) -> NDArray[Any]:
         parts = []
@@ -95,9 +95,27 @@ def slicer(file: CaptureFile, tdms: Any, column: Any) -> Slicer:
                 parts.append(column._scale_data(RawChannelDataChunk.channel_data(raw.copy())))
             else:
                 end = min(stop, extents[k].first) if k < len(extents) else stop
-                parts.append(column.read_data(first, end - first))
+                parts.append(read_small(first, end))
             first = end
         return np.concatenate(parts)
+
+    return read
+
+
+def _library_slicer(tdms: Any, column: Any) -> Slicer:
+    """Where a file is cut off before the channel's share of the last chunk, npTDMS miscounts that
+    segment's chunks, and fails on any slice that ends inside one. So such slices are read to a chunk's end.
+    """
+    segment = tdms._reader._segments[-1]
+    own, lengths = segment.get_segment_object(column.path), segment.final_chunk_lengths_override
+    miscounted = own is not None and own.has_data and lengths is not None and not lengths.get(column.path)
+    chunk = own.number_values if miscounted else 0
+    cut_segment_start = len(column) - chunk * (segment.num_chunks - 1)
+
+    def read(first: int, stop: int) -> NDArray[Any]:
+        spare = (cut_segment_start - stop) % chunk if chunk and stop > cut_segment_start else 0
+        values: NDArray[Any] = column.read_data(first, stop - first + spare)
+        return values[: stop - first]
 
     return read
 

@@ -10,7 +10,7 @@ from nptdms.log import log_manager
 
 from acquisition.files.formats.tdms.alignment import Run, position_of, sample_total, spans, with_gaps
 from acquisition.files.formats.tdms.choice import Choice, choose
-from acquisition.files.formats.tdms.own_layout import read_recording
+from acquisition.files.formats.tdms.recording import read_recording
 from acquisition.files.formats.tdms.slices import Slicer, check_scaling, open_with_stamps, slicer
 from acquisition.files.meaning.clock import rate_from_step
 from acquisition.files.meaning.columns import array_contents

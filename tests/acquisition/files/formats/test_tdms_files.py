@@ -71,6 +71,20 @@ def test_cut_off_segment(tmp_path, saved):
     assert "cut off" in loaded.said
 
 
+@pytest.mark.parametrize("interleaved", [False, True])
+@pytest.mark.parametrize("left", [1, 8, 16, 2146, 24_000, 24_007, 24_008, 47_999])
+def test_cut_off_in_the_last_of_many_chunks(tmp_path, saved, interleaved, left):
+    chunks = [chunk.T if interleaved else chunk for chunk in np.split(X[:, :75_000], 25, axis=1)]
+    path = write(tmp_path / "a.tdms", [("G", "U", X[0, :3000], TIMING), ("G", "I", X[1, :3000], TIMING)])
+    data = bytearray(path.read_bytes()[:-48_000] + b"".join(chunk.tobytes() for chunk in chunks))
+    flags = struct.unpack_from("<I", data, 4)[0] | interleaved << 5
+    struct.pack_into("<I4sq", data, 4, flags, bytes(data[8:12]), -1)  # LabVIEW's size of an open segment
+    loaded = load(saved(bytes(data[: left - 48_000]), "a.tdms"))
+    whole_pairs = left // 16 if interleaved else max(left - 24_000, 0) // 8
+    assert np.array_equal(loaded.samples, X[:, : 72_000 + whole_pairs])
+    assert "cut off" in loaded.said
+
+
 def test_only_channels_sampled_together(tmp_path):
     channels = [
         ("Slow", "Heat", X[0, :50], {"wf_increment": 0.1}),

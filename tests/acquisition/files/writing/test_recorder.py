@@ -169,6 +169,20 @@ def test_recording_cut_at_any_byte_gives_true_samples(tmp_path, saved):
         assert np.array_equal(loaded.samples, mains(kept[:count] / INFO.rate))
 
 
+@pytest.mark.parametrize("left", [0, 5, 9346, 20_000, 20_007, 20_008, 39_999])
+def test_long_recording_cut_in_its_last_chunk_opens_whole(tmp_path, saved, left):
+    record(tmp_path / "a.tdms", blocks_of(np.arange(75_000)), replace(INFO, rate=10_000.0))
+    # A chunk is 2500 values of each channel, 20,000 bytes after 20,000.
+    path = saved((tmp_path / "a.tdms").read_bytes()[: left - 40_000], "cut.tdms")
+    expected = mains(np.arange(72_500 + max(left - 20_000, 0) // 8) / INFO.rate)
+    loaded = load(path)
+    assert np.array_equal(loaded.samples, expected)
+    assert "cut off" in loaded.said
+    with open_capture(path) as capture:
+        block = first_block_after_seek(capture, 39_000)
+    assert np.array_equal(block.samples, expected[:, 39_000 : block.end])
+
+
 PLAIN_INFO = replace(INFO, channels=(Channel("U, line", "V"), Channel("I", "A")), length=26000)
 
 
