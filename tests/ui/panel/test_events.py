@@ -111,7 +111,7 @@ def test_a_whole_capture_is_listed_and_a_row_or_a_point_shows_the_waveform(recor
         "2026-03-01 14:02:02.0",
         "2026-03-01 14:02:01.9",
     )
-    assert recording.window.status.fields["events"].text() == "2 events"
+    recording.until(lambda: recording.window.status.fields["events"].text() == "2 events")
     click_row(recording, 1)
     assert drawn(recording, 1.91, 2.69) == approx((230, 287.5), abs=0.5)
     recording.choose(view.waveform.part, "Its end")
