@@ -44,3 +44,8 @@ def test_only_what_is_asked_for_and_not_given_is_told(nonsine, capture, monkeypa
     monkeypatch.setattr(qt_platform, "platform", lambda: None)  # the panel's tables, with no display
     assert told(nonsine(*command, capture, INTERVAL, UNCERTAINTY, FLICKER)) == unused
     assert told(nonsine(*command, capture)) == unused & set(command)
+
+
+@pytest.mark.parametrize(("command", "unused"), [("flicker", {INTERVAL}), ("batch", set())])
+def test_one_interval_over_all_is_unused_where_a_result_covers_less(nonsine, capture, command, unused):
+    assert told(nonsine(command, capture, "--interval=all")) == unused

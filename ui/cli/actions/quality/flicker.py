@@ -29,7 +29,9 @@ def run_flicker(
         form = form_for(output, form, "table")
         found = survey(files, options, tell, with_progress)
         tell_notes(found, timed)
-        tell_of_unused(options, "interval", "uncertainty")
+        if found.account.setup.meter.interval:  # even "all", which the other commands meet
+            tell("The interval is not used here. A Pst covers ten minutes.")
+        tell_of_unused(options, "uncertainty")
         write_rows(found, FlickerInterval, partial(_table, found.rows), form, file, timed)
 
 
